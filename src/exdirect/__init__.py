@@ -2,12 +2,12 @@
 
 from typing import TYPE_CHECKING
 
-from exdirect import lazy
+from exdirect.history.trial_log import read_log
 from exdirect.minimization import minimize
 from exdirect.optimizer import Optimizer
 from exdirect.parameters import Parameters, ParameterSet
 from exdirect.plots import plot_record, plot_trials
-from exdirect.trial_log import read_log
+from exdirect.support import lazy
 
 __all__ = [
     "Optimizer",

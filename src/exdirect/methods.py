@@ -4,8 +4,6 @@ from collections.abc import Iterable, Mapping
 from dataclasses import asdict
 from typing import Any
 
-from exdirect.arrays import Floats
-from exdirect.checks import choose
 from exdirect.engine.lattice import Lattice
 from exdirect.engine.partitions import CentrePartition, DiagonalPartition
 from exdirect.engine.search import Exdir, Search
@@ -13,6 +11,8 @@ from exdirect.engine.trials import Trials
 from exdirect.local import FORMER_INGREDIENTS, INGREDIENTS
 from exdirect.local.search import DEFAULTS, ExdirLocal
 from exdirect.parameters import GROUPS, Parameters, as_parameters
+from exdirect.support.arrays import Floats
+from exdirect.support.checks import choose
 
 METHODS = ("exdir-local", "exdir", "exdir-diag")
 Params = str | Parameters | Mapping[str, Any] | None

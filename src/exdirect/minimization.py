@@ -12,15 +12,16 @@ from typing import Any
 
 import numpy as np
 
-from exdirect import checks, hints, lazy
-from exdirect.arrays import Floats
-from exdirect.functions import EQUALITY_TOLERANCE, TrialFunction, objective_value
-from exdirect.gate import Gate
+from exdirect.inputs import hints
+from exdirect.inputs.functions import EQUALITY_TOLERANCE, TrialFunction, objective_value
+from exdirect.inputs.gate import Gate
 from exdirect.methods import Params
 from exdirect.optimizer import Callback, Optimizer
-from exdirect.portable import Values
-from exdirect.processes import Lost
-from exdirect.workers import check_workers, parallel
+from exdirect.parallel.portable import Values
+from exdirect.parallel.processes import Lost
+from exdirect.parallel.workers import check_workers, parallel
+from exdirect.support import checks, lazy
+from exdirect.support.arrays import Floats
 
 
 def minimize(

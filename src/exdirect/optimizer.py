@@ -11,16 +11,17 @@ from typing import Protocol, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from exdirect import checks, hints, lazy
-from exdirect.arrays import Floats
-from exdirect.functions import constraint_values
-from exdirect.gate import Gate
+from exdirect.history.outcomes import Outcome, succeeded
+from exdirect.history.trial_log import LIMITS, PROBLEM, TrialLog, describe
+from exdirect.inputs import hints
+from exdirect.inputs.functions import constraint_values
+from exdirect.inputs.gate import Gate
+from exdirect.inputs.space import Space
+from exdirect.loop.planning import Plan
+from exdirect.loop.rounding import awaited_point
 from exdirect.methods import Params
-from exdirect.outcomes import Outcome, succeeded
-from exdirect.planning import Plan
-from exdirect.rounding import awaited_point
-from exdirect.space import Space
-from exdirect.trial_log import LIMITS, PROBLEM, TrialLog, describe
+from exdirect.support import checks, lazy
+from exdirect.support.arrays import Floats
 
 MOST_TRIALS = 10**9
 

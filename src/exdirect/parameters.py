@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from exdirect.arrays import Floats
-from exdirect.checks import choose, number_between, whole_number
+from exdirect.support.arrays import Floats
+from exdirect.support.checks import choose, number_between, whole_number
 
 BASE_RULES = {
     "quantile": "The distance from the record to the quantile of all trials' values.",

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from exdirect import lazy
-from exdirect.checks import choose
+from exdirect.support import lazy
+from exdirect.support.checks import choose
 
 MOST_VARIABLES = 6
 _STYLES: dict[str, dict[str, Any]] = {

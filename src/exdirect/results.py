@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from exdirect.arrays import Floats
-from exdirect.course import Course
-from exdirect.known import KnownTrials
-from exdirect.outcomes import constraint_table
-from exdirect.space import Space
+from exdirect.history.known import KnownTrials
+from exdirect.history.outcomes import constraint_table
+from exdirect.inputs.space import Space
+from exdirect.loop.course import Course
+from exdirect.support.arrays import Floats
 
 if TYPE_CHECKING:
     # SciPy has no type hints, and a class with an untyped base would pass for anything.

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from scipy.optimize import LinearConstraint, rosen
 
 from exdirect import Optimizer, minimize, read_log
-from exdirect.spreadsheet import numbers_in
+from exdirect.history.spreadsheet import numbers_in
 
 pytestmark = pytest.mark.filterwarnings("error")
 BOUNDS = {"gain": (0, 2000), "Größe": (-1, 1)}

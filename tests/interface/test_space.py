@@ -10,8 +10,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.optimize import LinearConstraint, NonlinearConstraint
 
-from exdirect import Optimizer, minimize, plot_record, plot_trials, read_log, screening
+from exdirect import Optimizer, minimize, plot_record, plot_trials, read_log
 from exdirect.engine.trials import Trials
+from exdirect.loop import screening
 from exdirect.methods import METHODS
 
 pytestmark = pytest.mark.filterwarnings("error")

@@ -5,7 +5,7 @@ import subprocess
 import sys
 
 HELPERS = """
-from exdirect.jit import helper
+from exdirect.support.jit import helper
 OFFSET = {offset}
 @helper
 def inner(x):
@@ -17,7 +17,7 @@ def outer(x):
 KERNEL = """
 import helpers
 from helpers import outer
-from exdirect.jit import kernel
+from exdirect.support.jit import kernel
 @kernel
 def top(x):
     return outer(x) + helpers.OFFSET

@@ -109,6 +109,6 @@ def test_without_a_cache_folder_only_a_private_one_is_used(tmp_path, mode, cache
         "print(kernel(lambda x: 2 * x)(21))\n"
     )
     nowhere = dict.fromkeys(["HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR"], tmp_path / "__pycache__")
-    jit = ROOT / "src/exdirect/jit.py"
+    jit = ROOT / "src/exdirect/support/jit.py"
     assert python("double.py", jit, cwd=tmp_path, TMPDIR=tmp_path, **nowhere).strip() == "42"
     assert any(fallback.rglob("*.nbc")) == cached

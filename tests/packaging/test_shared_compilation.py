@@ -5,7 +5,7 @@ import sys
 
 SCRIPT = """
 import sys
-from exdirect.jit import kernel
+from exdirect.support.jit import kernel
 
 @kernel
 def inner(n):

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import pytest
 
+from exdirect.report.article import literature, paper_methods, robustness
 from exdirect.report.options import read_settings
 from exdirect.report.output import Output
 from exdirect.report.sections import (
@@ -13,9 +14,6 @@ from exdirect.report.sections import (
     comparison,
     details,
     duels,
-    literature,
-    paper_methods,
-    robustness,
     sensitivity,
     setup,
     shares,

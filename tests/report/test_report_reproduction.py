@@ -14,8 +14,8 @@ from exdirect.benchmark.reproduction import (
 )
 from exdirect.parameters import BASE_RULES
 from exdirect.problems import load
+from exdirect.report.article import claims
 from exdirect.report.output import Output
-from exdirect.report.sections import claims
 
 # From a separate, plain implementation: k*, M*, and the trials before and after iteration k*.
 INDEPENDENT = {

@@ -3,11 +3,11 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from exdirect.arrays import Integers, Records, with_room
 from exdirect.engine.lattice import SIDE
 from exdirect.engine.partitions import BOX
 from exdirect.engine.trials import Trials
-from exdirect.jit import kernel
+from exdirect.support.arrays import Integers, Records, with_room
+from exdirect.support.jit import kernel
 
 PAIR = np.dtype([("parent", np.int64), ("axis", np.int64), ("row", np.int64), ("step", np.float64)])
 """The trials `row` and `row` + 1, which lie `step` to either side of a box's centre."""

@@ -10,14 +10,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from exdirect.arrays import Floats, Integers, Records
 from exdirect.baselines import FAILED
 from exdirect.baselines.centres import CentreBoxes
 from exdirect.baselines.goal import goal_below
 from exdirect.engine.selection import Selection
 from exdirect.engine.staircases import NONE, Staircases
 from exdirect.engine.trials import Phase, Trials
-from exdirect.jit import kernel
+from exdirect.support.arrays import Floats, Integers, Records
+from exdirect.support.jit import kernel
 
 EXACT_TRIALS = 5000
 """Up to this many trials, the weights are renewed in every iteration."""

@@ -6,14 +6,14 @@ from typing import Protocol
 
 import numpy as np
 
-from exdirect.arrays import Floats, Integers, Records, with_room
 from exdirect.baselines import FAILED
 from exdirect.baselines.goal import goal_below
 from exdirect.engine.partitions import DiagonalPartition
 from exdirect.engine.selection import Selection
 from exdirect.engine.staircases import NONE, Staircases
 from exdirect.engine.trials import Trials
-from exdirect.jit import kernel
+from exdirect.support.arrays import Floats, Integers, Records, with_room
+from exdirect.support.jit import kernel
 
 GAIN = 0.01
 """The share by which the record must fall for the search to turn, or stay, local."""

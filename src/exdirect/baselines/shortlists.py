@@ -8,8 +8,8 @@ import math
 
 import numpy as np
 
-from exdirect.arrays import Floats, Integers, Records
-from exdirect.jit import kernel
+from exdirect.support.arrays import Floats, Integers, Records
+from exdirect.support.jit import kernel
 
 LENGTH = 64
 _PLACE = np.dtype([("key", np.float64), ("box", np.int64)])

@@ -5,13 +5,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from exdirect.arrays import Floats, Integers, with_room
 from exdirect.baselines import FAILED
 from exdirect.baselines.centres import CentreBoxes
 from exdirect.baselines.shortlists import Shortlists
 from exdirect.engine.lattice import SIDE
 from exdirect.engine.trials import Phase, Trials
-from exdirect.jit import kernel
+from exdirect.support.arrays import Floats, Integers, with_room
+from exdirect.support.jit import kernel
 
 
 def search(trials: Trials) -> Iterator[None]:

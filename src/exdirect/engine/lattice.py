@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from exdirect.arrays import Floats, Integers
-from exdirect.jit import kernel
+from exdirect.support.arrays import Floats, Integers
+from exdirect.support.jit import kernel
 
 MAX_DEPTH = 32
 SIDE = 2 * 3**MAX_DEPTH

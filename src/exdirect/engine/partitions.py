@@ -4,10 +4,10 @@ from abc import ABC, abstractmethod
 
 import numpy as np
 
-from exdirect.arrays import Floats, Integers, Records, with_room
 from exdirect.engine.lattice import SIDE
 from exdirect.engine.trials import Trials
-from exdirect.jit import helper, kernel, prefetch, wide
+from exdirect.support.arrays import Floats, Integers, Records, with_room
+from exdirect.support.jit import helper, kernel, prefetch, wide
 
 BOX = np.dtype([("a", np.int32), ("b", np.int32), ("layer", np.int32)])
 """A box is its layer and the rows of its two trials, which for a centre are the same."""

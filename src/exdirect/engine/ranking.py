@@ -5,11 +5,11 @@ from collections.abc import Callable
 
 import numpy as np
 
-from exdirect.arrays import Floats, Integers, Records
 from exdirect.engine.partitions import Partition
 from exdirect.engine.selection import Selection
 from exdirect.engine.staircases import Staircases
-from exdirect.jit import kernel, prefetch
+from exdirect.support.arrays import Floats, Integers, Records
+from exdirect.support.jit import kernel, prefetch
 
 
 class Ranking:

@@ -12,9 +12,9 @@ import math
 
 import numpy as np
 
-from exdirect.arrays import Floats, Integers, Records, Row
 from exdirect.engine.staircases import NONE, Staircases
-from exdirect.jit import helper, kernel
+from exdirect.support.arrays import Floats, Integers, Records, Row
+from exdirect.support.jit import helper, kernel
 
 _STRETCH = 2.0**64
 """Lengthens every diagonal, which changes no choice, so that slopes of values near 1e300 fit."""

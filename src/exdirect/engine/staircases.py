@@ -9,8 +9,8 @@ the floor, which only decides where a reader of the staircase stops.
 
 import numpy as np
 
-from exdirect.arrays import Integers, Records, Row, with_room
-from exdirect.jit import helper, kernel, prefetch, wide
+from exdirect.support.arrays import Integers, Records, Row, with_room
+from exdirect.support.jit import helper, kernel, prefetch, wide
 
 NONE = -1
 ENTRY = np.dtype(

@@ -5,9 +5,9 @@ import math
 
 import numpy as np
 
-from exdirect.arrays import Floats, Integers, with_room
 from exdirect.engine.lattice import Lattice
-from exdirect.jit import kernel
+from exdirect.support.arrays import Floats, Integers, with_room
+from exdirect.support.jit import kernel
 
 
 class Phase(enum.Enum):

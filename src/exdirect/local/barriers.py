@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from exdirect.arrays import Floats, Integers, Mask
-from exdirect.jit import kernel
 from exdirect.local.linalg import dot
 from exdirect.local.projection import project
+from exdirect.support.arrays import Floats, Integers, Mask
+from exdirect.support.jit import kernel
 
 JUMP = 6.0
 """A rise this many times what the smaller ones explain is taken for a jump."""

@@ -8,8 +8,8 @@ import math
 
 import numpy as np
 
-from exdirect.arrays import Floats
 from exdirect.local.linalg import TINY, eigen, product, transposed
+from exdirect.support.arrays import Floats
 
 SMALLEST_DEVIATION = 1e-9
 """In the cube's units. A descent does better from here on."""

@@ -5,13 +5,13 @@ from collections.abc import Set
 
 import numpy as np
 
-from exdirect.arrays import Integers, with_room
 from exdirect.engine.partitions import CentrePartition
 from exdirect.engine.ranking import Ranking
 from exdirect.engine.trials import Phase
 from exdirect.local.samples import Samples
 from exdirect.local.scales import Scales
 from exdirect.parameters import Parameters
+from exdirect.support.arrays import Integers, with_room
 
 _EXTRA_LAYERS, _LEAST_EXTRA_LAYERS = 0.6, 2
 """No box is cut that is more layers than this for each variable below one of the mean volume, so

@@ -8,11 +8,11 @@ import math
 
 import numpy as np
 
-from exdirect.arrays import Floats, Integers
-from exdirect.jit import kernel
 from exdirect.local.linalg import add_multiple, dot, norm, solve_lower
 from exdirect.local.quadratic import factorise
 from exdirect.local.samples import Samples
+from exdirect.support.arrays import Floats, Integers
+from exdirect.support.jit import kernel
 
 _REMAINDER = 0.03
 """τ at the farthest neighbour. It is small, since only a good quadratic fit can show a dip."""

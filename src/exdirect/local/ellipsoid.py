@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from exdirect.arrays import Floats, Integers, Mask
-from exdirect.jit import kernel
 from exdirect.local.linalg import TINY, add_multiple, dot, eigen, norm, product, transposed
+from exdirect.support.arrays import Floats, Integers, Mask
+from exdirect.support.jit import kernel
 
 _ROUNDNESS = 1.0
 """Curvature counts once it is this large beside the step's gain. Below that, a ball is safer."""

@@ -9,10 +9,10 @@ from collections.abc import Iterator, Set
 
 import numpy as np
 
-from exdirect.arrays import Floats
 from exdirect.local.cma import SMALLEST_DEVIATION, Strategy
 from exdirect.local.linalg import TINY, product
 from exdirect.local.samples import Samples
+from exdirect.support.arrays import Floats
 
 _SMOOTH, _ROUGH = 0.37, 0.47
 """Its share of the trials rises from none to the largest between these rates of failed steps.

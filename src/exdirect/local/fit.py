@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from exdirect.arrays import Floats
-from exdirect.jit import kernel
 from exdirect.local.linalg import TINY
 from exdirect.local.logarithms import bent
 from exdirect.local.quadratic import predict
+from exdirect.support.arrays import Floats
+from exdirect.support.jit import kernel
 
 
 class Fit(NamedTuple):

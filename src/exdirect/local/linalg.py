@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from exdirect.arrays import Floats
-from exdirect.jit import helper, kernel
+from exdirect.support.arrays import Floats
+from exdirect.support.jit import helper, kernel
 
 TINY = 1e-300
 """Keeps a divisor, or the argument of a logarithm, off zero."""

@@ -9,9 +9,9 @@ import math
 
 import numpy as np
 
-from exdirect.arrays import Floats, Integers
-from exdirect.jit import helper, kernel
 from exdirect.local.linalg import add_multiple, norm, solve_lower
+from exdirect.support.arrays import Floats, Integers
+from exdirect.support.jit import helper, kernel
 
 _STRIDE = 2.5
 """A fit tries the pole this many times nearer and farther, so it closes in over a few steps."""

@@ -10,13 +10,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from exdirect.arrays import Floats, Integers
-from exdirect.jit import helper, kernel
 from exdirect.local import quadratic
 from exdirect.local.fit import Fit
 from exdirect.local.linalg import TINY, add_multiple, dot, norm
 from exdirect.local.logarithms import bend_changes, bent, unbent
 from exdirect.local.quadratic import predict
+from exdirect.support.arrays import Floats, Integers
+from exdirect.support.jit import helper, kernel
 
 WARY = 0.15
 _THIRD_ORDER = (WARY, 0.005, 0.05)

@@ -8,8 +8,8 @@ import math
 
 import numpy as np
 
-from exdirect.arrays import Floats, Integers, with_room
-from exdirect.jit import helper, kernel
+from exdirect.support.arrays import Floats, Integers, with_room
+from exdirect.support.jit import helper, kernel
 
 _MOST_NODES = 1000
 """A search looks at so many nodes, and ten for each neighbour wanted, and then keeps what it has.

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from exdirect.arrays import Floats
 from exdirect.local import quadratic
 from exdirect.local.fit import Fit
 from exdirect.local.models import REMAINDER, WARY
@@ -10,6 +9,7 @@ from exdirect.local.projection import project
 from exdirect.local.region import Region
 from exdirect.local.step import Step, best_step
 from exdirect.local.subproblem import ON_THE_EDGE
+from exdirect.support.arrays import Floats
 
 _BLOCKED = 0.7
 """A probe goes downhill unless the walls leave it less than this share of the way uphill."""

@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from exdirect.arrays import Floats
-from exdirect.jit import helper, kernel, wide
 from exdirect.local.linalg import TINY, add_multiple, dot, solve_upper
+from exdirect.support.arrays import Floats
+from exdirect.support.jit import helper, kernel, wide
 
 _ROUNDING = 1e-14
 """A limit that is missed by this share of the point's length is met."""

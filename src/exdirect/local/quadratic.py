@@ -17,9 +17,9 @@ import math
 
 import numpy as np
 
-from exdirect.arrays import Floats, Integers
-from exdirect.jit import helper, kernel
 from exdirect.local.linalg import add_multiple, cholesky, dot, norm, solve_lower, solve_upper
+from exdirect.support.arrays import Floats, Integers
+from exdirect.support.jit import helper, kernel
 
 _GRADIENT_VARIANCE = 1e5
 """G: large enough to leave the gradient free, and small enough to lose only five digits."""

@@ -5,7 +5,6 @@ from collections.abc import Generator, Set
 
 import numpy as np
 
-from exdirect.arrays import Floats, Integers, Mask
 from exdirect.local.barriers import Barrier, barrier_before, find_jump, flat_constraints
 from exdirect.local.ellipsoid import Ellipsoid
 from exdirect.local.fit import Fit
@@ -13,6 +12,7 @@ from exdirect.local.linalg import TINY
 from exdirect.local.models import Models
 from exdirect.local.quadratic import trials_to_fit
 from exdirect.local.samples import Samples
+from exdirect.support.arrays import Floats, Integers, Mask
 
 _LARGEST_RADIUS = 0.5
 """From the middle, it reaches the sides of the cube."""

@@ -5,12 +5,12 @@ from collections.abc import Generator
 
 import numpy as np
 
-from exdirect.arrays import Floats, Integers, with_room
 from exdirect.engine.lattice import MAX_DEPTH, SIDE
 from exdirect.engine.trials import Trials
-from exdirect.jit import helper, kernel
 from exdirect.local.neighbours import Neighbours
 from exdirect.local.scales import Scales
+from exdirect.support.arrays import Floats, Integers, with_room
+from exdirect.support.jit import helper, kernel
 
 _UNIT = 2.0**100
 """Values are divided by this, which is exact, and leaves room for slopes made from the largest."""

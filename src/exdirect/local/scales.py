@@ -10,8 +10,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from exdirect.arrays import Floats
-from exdirect.jit import kernel
+from exdirect.support.arrays import Floats
+from exdirect.support.jit import kernel
 
 _HUGE = 1e30
 """Scaled values are cut off here, so that their squares stay finite."""

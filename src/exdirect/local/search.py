@@ -4,7 +4,6 @@ from collections.abc import Iterator, Set
 
 import numpy as np
 
-from exdirect.arrays import Floats
 from exdirect.engine.lattice import Lattice
 from exdirect.engine.partitions import Partition
 from exdirect.engine.trials import Trials
@@ -13,6 +12,7 @@ from exdirect.local.evolution import Evolution
 from exdirect.local.samples import Samples
 from exdirect.local.starts import Descents
 from exdirect.parameters import Parameters, ParameterSet
+from exdirect.support.arrays import Floats
 
 _COARSE = ParameterSet(0.5, 1.0, 0.0)
 DEFAULTS = Parameters((_COARSE, _COARSE, _COARSE))

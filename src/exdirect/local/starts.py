@@ -7,12 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from exdirect.arrays import Integers
 from exdirect.local import dips
 from exdirect.local.descent import ROUGHLY_KNOWN, WELL_KNOWN, Descent
 from exdirect.local.quadratic import trials_to_fit
 from exdirect.local.region import Region
 from exdirect.local.samples import Samples
+from exdirect.support.arrays import Integers
 
 _SHARE = 0.5
 """No descent starts away from the record while descents have had this share of the trials."""

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from exdirect.arrays import Floats
 from exdirect.local.fit import Fit
 from exdirect.local.subproblem import ON_THE_EDGE, outcome, solve
+from exdirect.support.arrays import Floats
 
 _OUT_OF_REACH = -3.0
 """A constraint changes by about 1 across the region, so one with a lower value is left out."""

@@ -9,11 +9,11 @@ import math
 
 import numpy as np
 
-from exdirect.arrays import Floats
-from exdirect.jit import helper, kernel
 from exdirect.local.linalg import TINY, add_multiple, cholesky, dot, solve_lower, solve_upper
 from exdirect.local.projection import project
 from exdirect.local.quadratic import predict
+from exdirect.support.arrays import Floats
+from exdirect.support.jit import helper, kernel
 
 ON_THE_EDGE = 0.95
 """A longer step was cut short by the trust region."""

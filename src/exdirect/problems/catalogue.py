@@ -4,7 +4,6 @@ import re
 from collections.abc import Callable
 from functools import partial
 
-from exdirect.checks import choose
 from exdirect.problems import (
     cec2006,
     coco,
@@ -17,6 +16,7 @@ from exdirect.problems import (
     rough,
 )
 from exdirect.problems.problem import Problem
+from exdirect.support.checks import choose
 
 _SINGLE: dict[str, Callable[[], Problem]] = {
     **{f"gorodetsky-{n}": partial(gorodetsky.generate, n) for n in (1, 3, 7)},

@@ -9,10 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from exdirect.arrays import Floats
-from exdirect.checks import choose
 from exdirect.problems.extras import require
 from exdirect.problems.problem import Optimum, Problem
+from exdirect.support.arrays import Floats
+from exdirect.support.checks import choose
 
 _OPTIMAL_VALUES = {
     "g01": -15.0,

@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from exdirect.arrays import Floats
-from exdirect.checks import choose, whole_number
 from exdirect.problems.extras import require
 from exdirect.problems.problem import Optimum, Problem
+from exdirect.support.arrays import Floats
+from exdirect.support.checks import choose, whole_number
 
 FUNCTIONS = {"bbob": 24, "bbob-constrained": 54}
 DIMENSIONS = (2, 3, 5, 10, 20, 40)

@@ -10,11 +10,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from exdirect import checks
-from exdirect.arrays import Floats
-from exdirect.jit import kernel
 from exdirect.problems import gkls
 from exdirect.problems.problem import Optimum, Problem
+from exdirect.support import checks
+from exdirect.support.arrays import Floats
+from exdirect.support.jit import kernel
 
 __all__ = ["BASE_CLASSES", "VARIANTS", "ConstrainedGKLS", "generate"]
 

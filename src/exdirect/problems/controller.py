@@ -9,10 +9,10 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from exdirect import checks
-from exdirect.arrays import Floats
-from exdirect.jit import kernel
 from exdirect.problems.problem import Optimum, Problem
+from exdirect.support import checks
+from exdirect.support.arrays import Floats
+from exdirect.support.jit import kernel
 
 CART_MASS = 1.0  # kg
 BOB_MASS = 0.3  # kg, at the end of a massless rod

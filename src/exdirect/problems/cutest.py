@@ -9,11 +9,11 @@ import json
 from functools import cache, partial
 from pathlib import Path
 
-from exdirect.arrays import Floats
-from exdirect.checks import choose
 from exdirect.problems.extras import require
 from exdirect.problems.problem import Optimum, Problem
 from exdirect.problems.s2mpj import Model
+from exdirect.support.arrays import Floats
+from exdirect.support.checks import choose
 
 # A run's fingerprint covers these.
 FILES = ["cutest.json"]

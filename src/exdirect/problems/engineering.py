@@ -10,9 +10,9 @@ from functools import partial
 
 import numpy as np
 
-from exdirect.arrays import Floats
-from exdirect.checks import choose
 from exdirect.problems.problem import Optimum, Problem
+from exdirect.support.arrays import Floats
+from exdirect.support.checks import choose
 
 _Values = tuple[float, Sequence[float]]
 _ROOT_2 = np.sqrt(2)

@@ -10,11 +10,11 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from exdirect import checks
-from exdirect.arrays import Floats
-from exdirect.jit import kernel
 from exdirect.problems.lagged_fibonacci import BLOCK_LENGTH, blocks
 from exdirect.problems.problem import Optimum, Problem
+from exdirect.support import checks
+from exdirect.support.arrays import Floats
+from exdirect.support.jit import kernel
 
 __all__ = ["GKLS", "KINDS", "STANDARD_CLASSES", "StandardClass", "generate", "standard"]
 

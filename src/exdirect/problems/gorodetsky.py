@@ -6,9 +6,9 @@ from functools import partial
 
 import numpy as np
 
-from exdirect import checks
-from exdirect.arrays import Floats
 from exdirect.problems.problem import Optimum, Problem
+from exdirect.support import checks
+from exdirect.support.arrays import Floats
 
 JUMP_LINE = 2.3
 """Problem 7 is 1 lower than problem 3 where x2 is at most this."""

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from exdirect.arrays import Floats, Integers
-from exdirect.jit import kernel
+from exdirect.support.arrays import Floats, Integers
+from exdirect.support.jit import kernel
 
 BLOCK_LENGTH = 1009
 _LONG_LAG = 100

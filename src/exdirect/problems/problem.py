@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from exdirect import checks
-from exdirect.arrays import Floats
-from exdirect.functions import TrialFunction, objective_value
+from exdirect.inputs.functions import TrialFunction, objective_value
+from exdirect.support import checks
+from exdirect.support.arrays import Floats
 
 _MOST_PROBES = 1000
 

@@ -9,9 +9,9 @@ from functools import partial
 
 import numpy as np
 
-from exdirect.arrays import Floats
-from exdirect.checks import whole_number
 from exdirect.problems.problem import Optimum, Problem
+from exdirect.support.arrays import Floats
+from exdirect.support.checks import whole_number
 
 KINDS = ("jump", "failing", "pass-or-fail", "steep-constraint", "kinks", "steep")
 

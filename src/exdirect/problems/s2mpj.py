@@ -17,7 +17,7 @@ from typing import Any
 
 import numpy as np
 
-from exdirect.arrays import Floats
+from exdirect.support.arrays import Floats
 
 # The library's stand-in for an infinite limit, and the size below which it ignores a scale.
 INFINITE = 1e20

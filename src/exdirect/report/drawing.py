@@ -6,6 +6,14 @@ from typing import Any
 from exdirect.benchmark.files import StudyError, stored
 from exdirect.benchmark.reproduction import FILE_NAME, Reproduction, read_reproduction
 from exdirect.benchmark.summary import read_study, read_summary
+from exdirect.report.article import (
+    claims,
+    literature,
+    paper_methods,
+    pictures,
+    response,
+    robustness,
+)
 from exdirect.report.grouping import for_panels
 from exdirect.report.options import Settings
 from exdirect.report.orders import start_replays
@@ -14,16 +22,10 @@ from exdirect.report.sections import (
     ablation,
     caveats,
     charts,
-    claims,
     comparison,
     details,
     duels,
-    literature,
-    paper_methods,
-    pictures,
     placements,
-    response,
-    robustness,
     sensitivity,
     setup,
     shares,

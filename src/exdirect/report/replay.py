@@ -14,7 +14,6 @@ from typing import Any, NoReturn, TextIO
 
 import numpy as np
 
-from exdirect.arrays import Floats
 from exdirect.benchmark.config.layout import slug
 from exdirect.benchmark.files import StudyError
 from exdirect.benchmark.running.external import TrialList
@@ -22,6 +21,7 @@ from exdirect.benchmark.running.foreground import choose_run, run_once
 from exdirect.benchmark.running.instances import load_problem
 from exdirect.benchmark.running.plan import Plan, derive_seed
 from exdirect.problems import Problem
+from exdirect.support.arrays import Floats
 
 _GRID = 101
 # Contours take a grid of evaluations, which only a problem this quick is asked for.

@@ -11,7 +11,7 @@ import jsonschema
 import yaml
 
 from exdirect.benchmark.files import StudyError, read_text
-from exdirect.checks import choose
+from exdirect.support.checks import choose
 
 _LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 _MERGE = "tag:yaml.org,2002:merge"

@@ -10,9 +10,9 @@ from typing import Any
 
 import numpy as np
 
-from exdirect.arrays import Floats
 from exdirect.benchmark.running.supervisor import WALL_FACTOR, end_process
 from exdirect.problems import Problem
+from exdirect.support.arrays import Floats
 
 SPREAD_PROBES = 12
 # Further probes are drawn this far toward the minimiser, whose well the others may miss.

@@ -13,7 +13,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from exdirect.arrays import Floats
+from exdirect.support.arrays import Floats
 
 # For each number of levels a decade, the ladder's tolerances from 10 up to 99, and in words.
 LADDERS = {

@@ -9,9 +9,9 @@ from matplotlib.axes import Axes
 from matplotlib.patches import Patch
 
 from exdirect.report import style
+from exdirect.report.article.pictures import CONTOUR, FEASIBLE, OPTIMUM
 from exdirect.report.orders import Replay
 from exdirect.report.output import Drawing, Output
-from exdirect.report.sections.pictures import CONTOUR, FEASIBLE, OPTIMUM
 from exdirect.report.style import Keywords
 from exdirect.report.text import latex
 from exdirect.report.view import Results

@@ -8,14 +8,14 @@ from typing import NamedTuple, cast
 
 import numpy as np
 
-from exdirect.arrays import Floats
-from exdirect.course import AT_RESOLUTION, History
 from exdirect.engine.search import FillingSearch, Search
-from exdirect.gate import Gate
-from exdirect.known import KnownTrials
-from exdirect.lazy import spatial
-from exdirect.outcomes import Columns, Outcome, constraint_table
-from exdirect.space import SAME_POINT, Space
+from exdirect.history.known import KnownTrials
+from exdirect.history.outcomes import Columns, Outcome, constraint_table
+from exdirect.inputs.gate import Gate
+from exdirect.inputs.space import SAME_POINT, Space
+from exdirect.loop.course import AT_RESOLUTION, History
+from exdirect.support.arrays import Floats
+from exdirect.support.lazy import spatial
 
 PATIENCE = 20_000
 """Proposals in a row that bring no trial, after which a run ends. They take some seconds."""

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from exdirect.arrays import Floats
-from exdirect.functions import Constraint, read_constraints
-from exdirect.outcomes import Outcome
-from exdirect.trial_log import describe
+from exdirect.history.outcomes import Outcome
+from exdirect.history.trial_log import describe
+from exdirect.inputs.functions import Constraint, read_constraints
+from exdirect.support.arrays import Floats
 
 
 class Gate:

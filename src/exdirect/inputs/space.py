@@ -9,9 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from exdirect import checks
-from exdirect.arrays import Floats, Integers, Mask
 from exdirect.engine.lattice import SIDE, Lattice
+from exdirect.support import checks
+from exdirect.support.arrays import Floats, Integers, Mask
 
 MAX_DIMENSION = 100
 MOST_LEVELS = 10**12

@@ -6,16 +6,16 @@ from typing import Any
 
 import numpy as np
 
-from exdirect import checks
-from exdirect.arrays import Floats
-from exdirect.course import Course, PlainCourse
 from exdirect.engine.search import Search
-from exdirect.gate import Gate
-from exdirect.known import KnownTrials, read_known
+from exdirect.history.known import KnownTrials, read_known
+from exdirect.history.outcomes import Outcome
+from exdirect.inputs.gate import Gate
+from exdirect.inputs.space import Space
+from exdirect.loop.course import Course, PlainCourse
+from exdirect.loop.screening import ScreenedCourse
 from exdirect.methods import METHODS, Params, start_search
-from exdirect.outcomes import Outcome
-from exdirect.screening import ScreenedCourse
-from exdirect.space import Space
+from exdirect.support import checks
+from exdirect.support.arrays import Floats
 
 MOST_BATCH_SIZE = 10**6
 _ONLY_EXDIR_LOCAL = {

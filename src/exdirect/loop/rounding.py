@@ -4,8 +4,8 @@ from decimal import Decimal
 
 import numpy as np
 
-from exdirect.arrays import Floats
-from exdirect.space import Space
+from exdirect.inputs.space import Space
+from exdirect.support.arrays import Floats
 
 COARSEST = 0.01
 """Of a variable's range. Without a limit, 1 would pass for anything from 0.5 to 1.5."""

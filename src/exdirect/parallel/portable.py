@@ -12,7 +12,7 @@ from typing import Any
 
 import cloudpickle
 
-from exdirect.arrays import Floats
+from exdirect.support.arrays import Floats
 
 Values = tuple[float, Floats]
 Function = Callable[[Floats], Any]

@@ -9,7 +9,7 @@ from typing import Any, cast
 
 import numpy as np
 
-from exdirect.arrays import Floats
+from exdirect.support.arrays import Floats
 
 _FLOAT = np.dtype(float)
 

@@ -2,9 +2,9 @@
 
 from exdirect.benchmark.statistics import Ratio
 from exdirect.report import wording
+from exdirect.report.article.robustness import cost, variant_pairs
 from exdirect.report.grouping import shared_targets
 from exdirect.report.output import Output
-from exdirect.report.sections.robustness import cost, variant_pairs
 from exdirect.report.view import Results
 from exdirect.report.wording import direction, listed, name, times
 

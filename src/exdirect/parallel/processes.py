@@ -18,9 +18,9 @@ from multiprocessing.connection import wait
 from multiprocessing.util import Finalize
 from typing import Any
 
-from exdirect.arrays import Floats
-from exdirect.lazy import psutil
-from exdirect.portable import Portable, Raised
+from exdirect.parallel.portable import Portable, Raised
+from exdirect.support.arrays import Floats
+from exdirect.support.lazy import psutil
 
 POLL_SECONDS = 0.05
 _READY = "ready"

@@ -12,11 +12,11 @@ from typing import Any
 
 import numpy as np
 
-from exdirect.checks import numbers
-from exdirect.lazy import pd
-from exdirect.locks import Claim
-from exdirect.outcomes import Outcome, constraint_table
-from exdirect.space import numbered
+from exdirect.history.outcomes import Outcome, constraint_table
+from exdirect.inputs.space import numbered
+from exdirect.support.checks import numbers
+from exdirect.support.lazy import pd
+from exdirect.support.locks import Claim
 
 FORMAT = "exdirect trial log"
 FORMAT_VERSION = 1

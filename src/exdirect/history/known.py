@@ -13,13 +13,13 @@ from typing import Any
 
 import numpy as np
 
-from exdirect import spreadsheet
-from exdirect.arrays import Floats
-from exdirect.gate import Gate
-from exdirect.lazy import pd
-from exdirect.outcomes import Outcome
-from exdirect.space import Space, folded, numbered
-from exdirect.trial_log import LIMITS, is_log, read_log
+from exdirect.history import spreadsheet
+from exdirect.history.outcomes import Outcome
+from exdirect.history.trial_log import LIMITS, is_log, read_log
+from exdirect.inputs.gate import Gate
+from exdirect.inputs.space import Space, folded, numbered
+from exdirect.support.arrays import Floats
+from exdirect.support.lazy import pd
 
 _CONSTRAINT = re.compile(r"g[1-9]\d{0,5}")
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from exdirect.arrays import Floats, Mask
+from exdirect.support.arrays import Floats, Mask
 
 
 class Outcome(NamedTuple):

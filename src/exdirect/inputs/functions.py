@@ -10,8 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from exdirect.arrays import Floats, Mask
-from exdirect.checks import choose, numbers
+from exdirect.support.arrays import Floats, Mask
+from exdirect.support.checks import choose, numbers
 
 EQUALITY_TOLERANCE = 1e-4
 _SEQUENCES = (tuple, list, np.ndarray)

@@ -9,10 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from exdirect.arrays import Floats
-from exdirect.checks import whole_number
-from exdirect.portable import Function, Portable, Raised, Values
-from exdirect.processes import POLL_SECONDS, Lost, ProcessPool, Supervised
+from exdirect.parallel.portable import Function, Portable, Raised, Values
+from exdirect.parallel.processes import POLL_SECONDS, Lost, ProcessPool, Supervised
+from exdirect.support.arrays import Floats
+from exdirect.support.checks import whole_number
 
 Deliver = Callable[[Floats, Values | Lost], None]
 RunBatch = Callable[[Deliver, Callable[[], bool], Floats], None]

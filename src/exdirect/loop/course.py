@@ -5,9 +5,9 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from exdirect.arrays import Floats, Integers
 from exdirect.engine.search import Search
-from exdirect.outcomes import Columns, Outcome
+from exdirect.history.outcomes import Columns, Outcome
+from exdirect.support.arrays import Floats, Integers
 
 AT_RESOLUTION = "Every box is down to floating-point resolution."
 

@@ -1,0 +1,1 @@
+"""Finished trials: the trial log, and trials known before a run."""

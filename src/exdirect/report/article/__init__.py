@@ -1,0 +1,1 @@
+"""The parts of the report that only this project's own article has."""
