@@ -17,7 +17,7 @@ from exdirect.report.output import Output
 from exdirect.report.page.document import document
 from exdirect.report.sections import charts
 from exdirect.report.style import figure_style
-from exdirect.report.view import Results
+from exdirect.report.view import View
 
 MARKUP = '</script><b>$x$</b> &amp; %{y} <img src="x" onerror="throw 1"> <!-- $title'
 SUITES = ["even", "mixed", "near"]
@@ -51,7 +51,7 @@ def results(invent):
         {"title": MARKUP, "author": f"Zoë {MARKUP}"},
         {"labels": {"plain": MARKUP}, "colours": {"plain": "tomato"}},
     )
-    return Results(invent.summary({"main": (solvers, suites)}, outcome, {"slow": 60}), settings)
+    return View(invent.summary({"main": (solvers, suites)}, outcome, {"slow": 60}), settings)
 
 
 @pytest.fixture(scope="module")
@@ -221,7 +221,7 @@ def test_it_fetches_nothing(reader):
 
 def test_it_opens_on_what_the_settings_order(visit, results):
     figures = {"solvers": ["slow", "mine"], "suites": ["even"], "tolerance": 0.01}
-    reader = visit(Results(results.summary, read_settings({}, figures)))
+    reader = visit(View(results.summary, read_settings({}, figures)))
     assert reader.text("#selection") == "2 solvers on 7 problems of 1 suite."
     curve = stats.data_profile(results.outcomes.sample("mine", ["even"], "0.01"))
     assert_drawn(reader.traces("data-profile")["mine"], *curve)
@@ -231,14 +231,14 @@ def test_a_problem_on_which_no_run_was_feasible(visit, invent):
     unknown = {"optima": (None,), "sources": ("best-found",), "scales": (0.0,), "proven": False}
     suite = invent.suite("hard", "other", ["hard"], kind="reduction", **unknown)
     summary = invent.summary({"main": ([invent.solver("mine")], [suite])}, lambda *_: None)
-    reader = visit(Results(replace(summary, records=summary.records[:0])))
+    reader = visit(View(replace(summary, records=summary.records[:0])))
     assert "No run was feasible on hard" in reader.text("#suite-note")
     assert "no targets" in reader.text("#problem-note")
     assert reader.table("ranking")[0]["Rank"] == ""
 
 
 def test_a_summary_of_format_1_gives_a_page(visit):
-    results = Results(read_summary(FORMAT_1))
+    results = View(read_summary(FORMAT_1))
     reader = visit(results)
     assert reader.traces("characteristic").keys() == {solver.key for solver in results.solvers}
     assert "without their records" in reader.text("#convergence-note")

@@ -19,7 +19,7 @@ from exdirect.report.sections import (
     shares,
     standing,
 )
-from exdirect.report.view import Results
+from exdirect.report.view import View
 
 
 class Words(Output):
@@ -46,7 +46,7 @@ def study(invent):
     def make(solvers, suites, outcome, more=None, figures=None, **options):
         entries = [invent.solver(s) if isinstance(s, str) else s for s in solvers]
         summary = invent.summary({"main": (entries, suites), **(more or {})}, outcome, **options)
-        return Results(summary, read_settings(figures=figures))
+        return View(summary, read_settings(figures=figures))
 
     return make
 

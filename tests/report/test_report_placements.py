@@ -17,7 +17,7 @@ from exdirect.report.orders import start_replays
 from exdirect.report.output import Output
 from exdirect.report.sections import placements
 from exdirect.report.style import figure_style
-from exdirect.report.view import Results
+from exdirect.report.view import View
 
 ROOT = Path(__file__).parents[2]
 CONFIG = {"preset": "mine"}
@@ -63,7 +63,7 @@ def order(finished, tmp_path, monkeypatch):
     def draw(seconds=300, **keys):
         wanted = [{"solver": "mine", "problem": "slope", **keys}]
         settings = read_settings(figures={"placements": wanted, "replay_seconds": seconds})
-        results, out = Results(finished[1], settings), Output(Path("drawn"))
+        results, out = View(finished[1], settings), Output(Path("drawn"))
         replays = start_replays(results, Path("drawn"), str(ROOT), CONFIG)
         with figure_style():
             placements.build(results, (replay.result() for replay in replays), out)

@@ -4,7 +4,7 @@ import pytest
 
 from exdirect.benchmark.files import StudyError
 from exdirect.report.options import read_settings
-from exdirect.report.view import Results
+from exdirect.report.view import View
 
 SOLVERS = {"exdir": "ExDIR", "exdir:group=E3": "ExDIR (E3)", "cma-es": "CMA-ES"}
 SUITES = {"gkls-1": [f"gkls-1/{n}" for n in range(1, 101)], "gkls-2": [], "rough": []}
@@ -74,7 +74,7 @@ def crowd(invent):
 
 
 def view(summary, **figures):
-    return Results(summary, read_settings(figures=figures))
+    return View(summary, read_settings(figures=figures))
 
 
 def in_colour(results):

@@ -13,13 +13,8 @@ import numpy as np
 from exdirect.benchmark import scaffold
 from exdirect.benchmark.config.layout import DEFAULT_PRESET, Layout
 from exdirect.benchmark.files import StudyError
-from exdirect.benchmark.running.foreground import (
-    SingleRun,
-    Trials,
-    choose_run,
-    parse_parameter,
-    run_once,
-)
+from exdirect.benchmark.running.choice import SingleRun, choose_run, parse_parameter
+from exdirect.benchmark.running.foreground import Trace, run_once
 from exdirect.benchmark.running.plan import Plan
 from exdirect.benchmark.targets import level_of, scale_of, target_key
 
@@ -49,7 +44,7 @@ def try_solver(
     run = choose_run(plan, solver, problem, seed=seed, budget=budget, suite=suite, params=given)
     _introduce(run)
 
-    def abandon(trials: Trials) -> NoReturn:
+    def abandon(trials: Trace) -> NoReturn:
         print("\nThe solver keeps catching Stop. Write `except Exception:`, not a bare `except:`.")
         status = _conclude(run, trials, plot)
         sys.stdout.flush()
@@ -92,7 +87,7 @@ def _print_record(run: SingleRun, trial: int, value: float) -> None:
     print(f"{trial:8}  {value:17.10g}{gap}", flush=True)
 
 
-def _conclude(run: SingleRun, trials: Trials, plot: Path | None) -> int:
+def _conclude(run: SingleRun, trials: Trace, plot: Path | None) -> int:
     print("", *_targets(run, trials), *_outcome(run, trials), sep="\n", flush=True)
     if trials.status != "ok":
         made = _counted(len(trials.points), "trial")
@@ -109,7 +104,7 @@ def _conclude(run: SingleRun, trials: Trials, plot: Path | None) -> int:
     return _EXIT_STATUS.get(trials.status, 1)
 
 
-def _targets(run: SingleRun, trials: Trials) -> list[str]:
+def _targets(run: SingleRun, trials: Trace) -> list[str]:
     if run.problem.optimum is None:
         return ["No targets: a study sets them afterwards, from the best value of any run."]
     names = {"distance": " (near the minimiser)"}
@@ -120,7 +115,7 @@ def _targets(run: SingleRun, trials: Trials) -> list[str]:
     ]
 
 
-def _outcome(run: SingleRun, trials: Trials) -> list[str]:
+def _outcome(run: SingleRun, trials: Trace) -> list[str]:
     count = len(trials.points)
     failed = int((~np.isfinite(trials.objective) | np.isnan(trials.violation)).sum())
     line = f"{_counted(count, 'trial')}: {trials.feasible.sum()} feasible, {failed} failed."
@@ -151,7 +146,7 @@ def _check_plot(path: Path) -> None:
         raise StudyError(f"--plot: {path} cannot be written.")
 
 
-def _draw(run: SingleRun, trials: Trials, path: Path) -> None:
+def _draw(run: SingleRun, trials: Trace, path: Path) -> None:
     """Where the trials fell, and beside it the record against trials."""
     import matplotlib
     import pandas as pd

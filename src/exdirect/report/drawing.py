@@ -34,7 +34,7 @@ from exdirect.report.sections import (
 )
 from exdirect.report.style import figure_style
 from exdirect.report.text import latex
-from exdirect.report.view import Results
+from exdirect.report.view import View
 
 _FROM_RUNS = (
     *(setup, caveats, standing, duels, charts, shares, comparison),
@@ -58,7 +58,7 @@ def draw(
     """
     if not stored(summary / "study.json").exists():
         raise StudyError(f"There is no summary in {summary} to draw from. Run the study first.")
-    results = Results(read_summary(summary), settings)
+    results = View(read_summary(summary), settings)
     settings = results.settings
     source = _with_single_runs(summary, settings)
     single_runs = read_reproduction(source / FILE_NAME) if source else None
@@ -91,7 +91,7 @@ def _with_single_runs(summary: Path, settings: Settings) -> Path | None:
     return found
 
 
-def _draw_on_request(results: Results, single_runs: Reproduction, out: Output) -> None:
+def _draw_on_request(results: View, single_runs: Reproduction, out: Output) -> None:
     if "methods" in results.settings.include:
         out.say("methods", "yes")
         out.table("groups", claims.groups_table(single_runs))
@@ -111,7 +111,7 @@ def draw_previews(summary: Path, folder: Path) -> None:
     They are results.png, with the data profiles of the outside suites or else of the others, and
     placement.png if the summary has the paper's experiments.
     """
-    results = Results(read_summary(summary), _PREVIEW)
+    results = View(read_summary(summary), _PREVIEW)
     folder.mkdir(parents=True, exist_ok=True)
     with figure_style(_PREVIEW, (solver.label for solver in results.solvers)):
         for drawing in charts.data_profiles(results, for_panels(results.origins[0].suites))[:1]:

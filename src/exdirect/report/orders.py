@@ -23,7 +23,7 @@ from exdirect.benchmark.files import StudyError
 from exdirect.benchmark.fingerprints import digest
 from exdirect.report.options import PlacementOrder
 from exdirect.report.replay import Request
-from exdirect.report.view import Results
+from exdirect.report.view import View
 
 _AT_ONCE = 2
 _ROUNDING = 1e-9
@@ -64,7 +64,7 @@ class Replay:
 
 
 def start_replays(
-    results: Results, folder: Path, base: str, config: dict[str, Any]
+    results: View, folder: Path, base: str, config: dict[str, Any]
 ) -> list[Future[Replay]]:
     """Start them, to go on while the other figures are drawn.
 
@@ -97,7 +97,7 @@ def _file_name(order: PlacementOrder) -> str:
 
 
 def _job(
-    results: Results, order: PlacementOrder, base: str, config: dict[str, Any]
+    results: View, order: PlacementOrder, base: str, config: dict[str, Any]
 ) -> tuple[Request, pd.DataFrame | None]:
     """The request for a run, and its stored records if it was stored with any."""
     where = f"{results.settings.where} > figures > placements: {order.solver} on {order.problem}"

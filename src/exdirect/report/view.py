@@ -30,7 +30,7 @@ _MOST_IN_COLOUR = 6
 _RIVALS_IN_COLOUR = 4
 
 
-class Results:
+class View:
     """A summary, indexed, with the user's labels, tolerance and choice of suites applied.
 
     Attributes:

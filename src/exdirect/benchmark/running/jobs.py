@@ -17,12 +17,12 @@ from exdirect.benchmark.running.journal import Journal, open_journal
 from exdirect.benchmark.running.notices import Notices
 from exdirect.benchmark.running.plan import Batch, Plan, Run
 from exdirect.benchmark.running.run_files import FinishedRun, RunFile, write_runs
-from exdirect.benchmark.running.supervisor import Attempt, Outcome, Supervisor
+from exdirect.benchmark.running.supervisor import Attempt, RunResult, Supervisor
 from exdirect.benchmark.targets import level_of, scale_of
 from exdirect.benchmark.task import Task
 
 Ending = dict[str, Any]
-"""The fields of an `Outcome`, as the journal holds them."""
+"""The fields of an `RunResult`, as the journal holds them."""
 
 
 def run_batch(
@@ -97,7 +97,7 @@ class _Job:
             size = instance["dimension"], instance["n_constraints"]
             if obstacle := self._entry.obstacle(run.definition, *size):
                 no_hits = (None,) * len(run.tolerances)
-                ending = dict(vars(Outcome("not-applicable", obstacle, 0, no_hits)))
+                ending = dict(vars(RunResult("not-applicable", obstacle, 0, no_hits)))
             else:
                 ending = dict(end(run))
             origin = ending.pop("origin")

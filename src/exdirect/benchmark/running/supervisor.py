@@ -44,7 +44,7 @@ class Attempt(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Outcome:
+class RunResult:
     """How a run ended.
 
     Attributes:
@@ -89,10 +89,10 @@ class _Tally:
         self._point[: len(point)] = point
         self._sizes[0], self._sizes[1] = index + 1, len(point)
 
-    def outcome(self, n_targets: int, status: str, message: str) -> Outcome:
+    def outcome(self, n_targets: int, status: str, message: str) -> RunResult:
         trials, *hits = self.counts[: 1 + n_targets].tolist()
         count, dimension = self._sizes.tolist()
-        return Outcome(
+        return RunResult(
             status,
             message,
             trials,
@@ -140,7 +140,9 @@ class Supervisor:
     def __exit__(self, *error: object) -> None:
         self._end_worker()
 
-    def run(self, request: Any, n_targets: int, tick: Callable[[], None] = lambda: None) -> Outcome:
+    def run(
+        self, request: Any, n_targets: int, tick: Callable[[], None] = lambda: None
+    ) -> RunResult:
         """Run one request. `tick` is called often while it lasts."""
         for _ in range(2):
             try:
@@ -157,7 +159,7 @@ class Supervisor:
             return self._tally.outcome(n_targets, "timeout", outcome)
         return outcome
 
-    def _try(self, request: Any, tick: Callable[[], None]) -> Outcome | str:
+    def _try(self, request: Any, tick: Callable[[], None]) -> RunResult | str:
         """The outcome, or the limit that the run passed."""
         self._tally.clear()
         if self._worker is None:
@@ -269,7 +271,7 @@ def call_solver(solve: Callable[[Task], object], meter: Meter, seed: int) -> Non
 
 
 def _execute(
-    attempt: Attempt, tally: _Tally, clock: _Clock, send: Callable[[Outcome], None]
+    attempt: Attempt, tally: _Tally, clock: _Clock, send: Callable[[RunResult], None]
 ) -> None:
     """Send exactly one outcome, at the stop if there is one: nothing later can change it."""
     n_targets = len(attempt.tolerances)

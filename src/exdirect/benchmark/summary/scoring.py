@@ -20,7 +20,7 @@ from exdirect.benchmark.summary.study import SolverInfo, Study, SuiteInfo, Targe
 from exdirect.benchmark.targets import level_of, target_key
 
 
-class Result(NamedTuple):
+class StoredRun(NamedTuple):
     """One finished run.
 
     Attributes:
@@ -40,7 +40,7 @@ class Result(NamedTuple):
     stopped: bool = False
 
 
-Results = dict[tuple[str, str], list[Result]]
+StoredRuns = dict[tuple[str, str], list[StoredRun]]
 """By solver key and suite name."""
 
 
@@ -67,7 +67,7 @@ def retarget(
     chosen = {match_name(name, known, "suite", "retarget") for name in named}
     changed = [_with_targets(s, asked) if s.name in chosen else s for s in study.suites]
     study = replace(study, suites=tuple(changed))
-    return replace(summary, study=study, runs=runs_table(study, results_of(summary)))
+    return replace(summary, study=study, runs=runs_table(study, stored_runs(summary)))
 
 
 def _with_targets(suite: SuiteInfo, tolerances: list[float]) -> SuiteInfo:
@@ -76,7 +76,7 @@ def _with_targets(suite: SuiteInfo, tolerances: list[float]) -> SuiteInfo:
     return replace(suite, targets=targets, headline=target_key(suite.kind, tolerances[0]))
 
 
-def results_of(summary: Summary) -> Results:
+def stored_runs(summary: Summary) -> StoredRuns:
     """A summary's runs, each once, however many experiments share it."""
     key = list(tables.RUN_KEY)
     heads, slices = tables.run_slices(summary.records, key)
@@ -95,7 +95,7 @@ def results_of(summary: Summary) -> Results:
     heads, slices = tables.run_slices(runs, key)
     targets, trials = runs["target"].tolist(), runs["trials"].tolist()
     hits = [hit or None for hit in runs["hit"].fillna(0).tolist()]
-    results: Results = defaultdict(list)
+    results: StoredRuns = defaultdict(list)
     for head, rows in zip(_rows(heads, [*key, "status", "message", "budget"]), slices, strict=True):
         solver, suite, problem, seed, status, message, budget = head
         spent, records = histories.get(head[:4], (max(trials[rows]), Records()))
@@ -103,7 +103,7 @@ def results_of(summary: Summary) -> Results:
         stopped &= (suite, problem) not in unstopped
         known = dict(zip(targets[rows], hits[rows], strict=True))
         results[solver, suite].append(
-            Result(problem, seed, status, message, budget, spent, records, known, stopped)
+            StoredRun(problem, seed, status, message, budget, spent, records, known, stopped)
         )
     return results
 
@@ -112,7 +112,7 @@ def _rows(table: pd.DataFrame, columns: list[str]) -> Iterator[tuple[Any, ...]]:
     return zip(*(table[name].tolist() for name in columns), strict=True)
 
 
-def runs_table(study: Study, results: Results) -> pd.DataFrame:
+def runs_table(study: Study, results: StoredRuns) -> pd.DataFrame:
     """A row a run and target, in the order of the study's experiments."""
     scorers = {suite.name: _Scorer(suite, study.record_levels or 1) for suite in study.suites}
     rows = [
@@ -136,13 +136,13 @@ class _Scorer:
             zip(suite.problems, zip(suite.optima, suite.scales, strict=True), strict=True)
         )
 
-    def rows(self, solver: SolverInfo, result: Result) -> Iterator[tuple[Any, ...]]:
+    def rows(self, solver: SolverInfo, result: StoredRun) -> Iterator[tuple[Any, ...]]:
         for target in self._suite.targets:
             known = target.key in result.hits
             hit = result.hits[target.key] if known else self._hit(solver, result, target)
             yield *result[:5], hit or result.spent, target.key, hit
 
-    def _hit(self, solver: SolverInfo, result: Result, target: Target) -> int | None:
+    def _hit(self, solver: SolverInfo, result: StoredRun, target: Target) -> int | None:
         if result.status in ("timeout", "not-applicable"):
             return None
         optimum, scale = self._origins[result.problem]
@@ -172,14 +172,14 @@ class _Scorer:
             "Choose another tolerance, or add this one to the suite's and run the study."
         )
 
-    def _lost(self, result: Result, index: int, level: float) -> bool:
+    def _lost(self, result: StoredRun, index: int, level: float) -> bool:
         optimum, scale = self._origins[result.problem]
         assert optimum is not None
         levels = optimum + ladder(self._record_levels) * scale
         return result.records.may_have_dropped(index, level, levels)
 
 
-def records_table(study: Study, results: Results, record_levels: int) -> pd.DataFrame:
+def records_table(study: Study, results: StoredRuns, record_levels: int) -> pd.DataFrame:
     """The records of every run, thinned."""
     heads, kept = [], []
     for suite in study.suites:

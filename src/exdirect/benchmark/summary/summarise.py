@@ -14,11 +14,11 @@ from exdirect.benchmark.running.plan import Plan
 from exdirect.benchmark.running.run_files import FinishedRun, read_runs
 from exdirect.benchmark.summary.records import Records
 from exdirect.benchmark.summary.scoring import (
-    Result,
-    Results,
+    StoredRun,
+    StoredRuns,
     records_table,
-    results_of,
     runs_table,
+    stored_runs,
 )
 from exdirect.benchmark.summary.storage import Summary, read_summary
 from exdirect.benchmark.summary.study import Experiment, SolverInfo, Study, SuiteInfo, Target
@@ -80,7 +80,7 @@ class _Gathered:
         self.commit = _commit(plan)
         self.versions: dict[str, str] = {}
         self.solvers: dict[str, SolverInfo] = {}
-        self.results: Results = defaultdict(list)
+        self.results: StoredRuns = defaultdict(list)
         self.timings: dict[tuple[str, str], Timing] = {}
         self._stored_problems: Instances = {}
         self._points: dict[tuple[str, float], Any] = {}
@@ -110,11 +110,11 @@ class _Gathered:
                 limits=entry.limits,
             )
 
-    def _result(self, run: FinishedRun, suite: Suite) -> Result:
+    def _result(self, run: FinishedRun, suite: Suite) -> StoredRun:
         head = run.problem, run.replicate, run.status, run.message, run.budget
         if run.status == "timeout":
             # How far the run came depends on the machine, so none of that may count.
-            return Result(*head, run.budget, Records(), {})
+            return StoredRun(*head, run.budget, Records(), {})
         trials, objectives = ([record[i] for record in run.records] for i in (0, 1))
         if run.best_x is not None:
             self._points.setdefault((run.problem, objectives[-1]), run.best_x)
@@ -122,7 +122,7 @@ class _Gathered:
         targets = suite.definition.targets
         hits = dict(zip(targets, run.hits, strict=True)) if run.kind == "distance" else {}
         records = Records(list(map(int, trials)), objectives, [0] * len(trials))
-        return Result(*head, run.trials, records, hits)
+        return StoredRun(*head, run.trials, records, hits)
 
     def add_stored(self) -> None:
         preset = self.plan.preset
@@ -135,7 +135,7 @@ class _Gathered:
         chosen = [
             table[table["suite"].isin(preset.suites)] for table in (summary.runs, summary.records)
         ]
-        results = results_of(replace(summary, runs=chosen[0], records=chosen[1]))
+        results = stored_runs(replace(summary, runs=chosen[0], records=chosen[1]))
         timings = {(row[1], row[2]): row[3:] for row in summary.timings.itertuples(index=False)}
         for key, solver in preset.stored.items():
             self.solvers[key] = replace(solver, stored=field.name)

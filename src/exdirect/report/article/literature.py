@@ -11,7 +11,7 @@ from exdirect.report import wording
 from exdirect.report.grouping import Case
 from exdirect.report.output import Output
 from exdirect.report.tabular import RULE, Row, heading, tabular
-from exdirect.report.view import Results
+from exdirect.report.view import View
 from exdirect.report.wording import LIMITED, NOT_APPLICABLE, NOT_RUN, factor, listed, name, out_of
 
 _STUDIES_OF_VARIANTS = ("sensitivity", "ablation")
@@ -28,16 +28,16 @@ class Benchmark:
     corner: str
     figures: Mapping[str, Mapping[str, Censored]]
     key: Callable[[Case], str | None]
-    measure: Callable[[Results, SolverInfo, Case], Censored]
+    measure: Callable[[View, SolverInfo, Case], Censored]
 
     def comparable(self, cases: Iterable[Case]) -> dict[str, Case]:
         return {key: case for case in cases if (key := self.key(case))}
 
-    def largest_runs(self, results: Results, solver: SolverInfo) -> dict[str, Case]:
+    def largest_runs(self, results: View, solver: SolverInfo) -> dict[str, Case]:
         """For each column, the solver's largest run in any experiment."""
         return dict(sorted(self.comparable(results.run_by(solver, self.family)).items()))
 
-    def measured(self, results: Results, solver: SolverInfo) -> dict[str, Censored]:
+    def measured(self, results: View, solver: SolverInfo) -> dict[str, Censored]:
         cases = self.largest_runs(results, solver)
         return {key: self.measure(results, solver, case) for key, case in cases.items()}
 
@@ -69,7 +69,7 @@ CEC = Benchmark(
 )
 
 
-def build(results: Results, out: Output) -> None:
+def build(results: View, out: Output) -> None:
     out.say("gkls-cap", wording.real(published.GKLS_CAP))
     out.say("gkls-functions", str(published.GKLS_FUNCTIONS))
     out.say("cec-cap", wording.real(published.CEC_CAP))
@@ -84,7 +84,7 @@ def build(results: Results, out: Output) -> None:
                     out.say(label, agreement(results, solver))
 
 
-def _experiments(results: Results, benchmark: Benchmark) -> dict[str, dict[str, Case]]:
+def _experiments(results: View, benchmark: Benchmark) -> dict[str, dict[str, Case]]:
     """The comparable cases of each experiment that has any, the largest experiment first."""
     found = {
         experiment: cases
@@ -105,7 +105,7 @@ def _budgets(case: Case) -> list[int]:
 
 
 def _measured_rows(
-    results: Results,
+    results: View,
     benchmark: Benchmark,
     keys: Sequence[str],
     cases: Mapping[str, Case],
@@ -131,7 +131,7 @@ def _measured_rows(
 
 
 def _table(
-    results: Results, benchmark: Benchmark, experiments: Mapping[str, Mapping[str, Case]]
+    results: View, benchmark: Benchmark, experiments: Mapping[str, Mapping[str, Case]]
 ) -> str:
     """The published rows, then each experiment's, less the solvers that a larger one covers."""
     keys = sorted({key for cases in experiments.values() for key in cases})
@@ -150,7 +150,7 @@ def _table(
     return tabular("l" + "r" * len(keys), [[benchmark.corner, *keys]], body)
 
 
-def _gkls_agreement(results: Results, solver: SolverInfo) -> str:
+def _gkls_agreement(results: View, solver: SolverInfo) -> str:
     """Only whole classes with exact means on both sides can confirm an implementation."""
     figures, measured = GKLS.figures[solver.solver], GKLS.measured(results, solver)
     ratios = {
@@ -170,7 +170,7 @@ def _gkls_agreement(results: Results, solver: SolverInfo) -> str:
     )
 
 
-def _cec_agreement(results: Results, solver: SolverInfo) -> str:
+def _cec_agreement(results: View, solver: SolverInfo) -> str:
     """A budget that ran out counts as a disagreement only if it was past the allowed factor."""
     figures = CEC.figures[solver.solver]
     ratios = {

@@ -5,20 +5,20 @@ from exdirect.report import wording
 from exdirect.report.article.robustness import cost, variant_pairs
 from exdirect.report.grouping import shared_targets
 from exdirect.report.output import Output
-from exdirect.report.view import Results
+from exdirect.report.view import View
 from exdirect.report.wording import direction, listed, name, times
 
 _FAITHFUL = ("exdir", "exdir-diag")
 _COMPARED = ("cgkls", "gkls", "cec2006")
 
 
-def build(results: Results, out: Output) -> None:
+def build(results: View, out: Output) -> None:
     _place_the_paper(results, out)
     _compare_partitions(results, out)
     out.say("lipschitz", _lipschitz_claim(results))
 
 
-def _place_the_paper(results: Results, out: Output) -> None:
+def _place_the_paper(results: View, out: Output) -> None:
     behind, best, blank = [], [], []
     for pool in results.families().values():
         ranks = [(results.study.solver(s.solver), s.rank) for s in results.ranking(pool)]
@@ -46,7 +46,7 @@ def _place_the_paper(results: Results, out: Output) -> None:
         )
 
 
-def _compare_partitions(results: Results, out: Output) -> None:
+def _compare_partitions(results: View, out: Output) -> None:
     centre, diagonal = results.entry("exdir"), results.entry("exdir-diag")
     if centre is None or diagonal is None:
         return
@@ -76,7 +76,7 @@ def _compare_partitions(results: Results, out: Output) -> None:
     )
 
 
-def _lipschitz_claim(results: Results) -> str:
+def _lipschitz_claim(results: View) -> str:
     """AGS estimates Lipschitz constants, which by the paper should make it suffer at a jump.
 
     The test is at the loosest target, the one that AGS is most likely to reach.

@@ -13,7 +13,7 @@ from exdirect.report import style, wording
 from exdirect.report.grouping import Case
 from exdirect.report.looks import Look
 from exdirect.report.output import Drawing, Output, ratio_numbers
-from exdirect.report.view import Results
+from exdirect.report.view import View
 from exdirect.report.wording import direction, name, times
 
 _MOST_NAMED = 4
@@ -26,7 +26,7 @@ _VARIANTS = {
 _BOUND_MARKS = {">": "$>$", "<": "$<$", "~": r"$\sim$"}
 
 
-def build(results: Results, out: Output) -> None:
+def build(results: View, out: Output) -> None:
     solvers = results.entrants(*results.cases("cgkls"))
     costs = {}
     for variant, change in _VARIANTS.items():
@@ -39,7 +39,7 @@ def build(results: Results, out: Output) -> None:
         out.figure("costs", _figure(results, shown, costs))
 
 
-def variant_pairs(results: Results, variant: str) -> list[tuple[Case, Case]]:
+def variant_pairs(results: View, variant: str) -> list[tuple[Case, Case]]:
     """The variant's classes with the plain ones, both cut to the function numbers they share."""
 
     def numbers(case: Case) -> set[str]:
@@ -61,7 +61,7 @@ def variant_pairs(results: Results, variant: str) -> list[tuple[Case, Case]]:
 
 
 def cost(
-    results: Results, solver: SolverInfo, pairs: list[tuple[Case, Case]], target: str = HEADLINE
+    results: View, solver: SolverInfo, pairs: list[tuple[Case, Case]], target: str = HEADLINE
 ) -> Ratio | None:
     """The ERT on a variant over that on the plain class, with functions paired by number."""
 
@@ -76,7 +76,7 @@ def cost(
     )
 
 
-def _verdict(results: Results, change: str, ratios: Mapping[str, Ratio], classes: int) -> list[str]:
+def _verdict(results: View, change: str, ratios: Mapping[str, Ratio], classes: int) -> list[str]:
     def whom(keys: list[str]) -> str:
         if len(keys) > _MOST_NAMED:
             return wording.counted(len(keys), "solver")
@@ -109,7 +109,7 @@ def _draw_ratio(axes: Axes, row: int, ratio: Ratio, look: Look) -> None:
 
 
 def _figure(
-    results: Results, solvers: list[SolverInfo], costs: Mapping[str, Mapping[str, Ratio]]
+    results: View, solvers: list[SolverInfo], costs: Mapping[str, Mapping[str, Ratio]]
 ) -> Drawing:
     grid = style.Grid(len(costs), least_width=13.5)
     grid.height = (3.2 + 1.15 * len(solvers)) * style.em()

@@ -8,7 +8,7 @@ from exdirect.benchmark.files import StudyError, write_text
 from exdirect.benchmark.summary import read_summary
 from exdirect.report.options import from_json
 from exdirect.report.page.document import document
-from exdirect.report.view import Results
+from exdirect.report.view import View
 
 
 def main() -> None:
@@ -18,7 +18,7 @@ def main() -> None:
     parser.add_argument("--settings", default="", help="a preset's report and figures, as JSON")
     given = parser.parse_args()
     try:
-        results = Results(read_summary(given.summary), from_json(given.settings))
+        results = View(read_summary(given.summary), from_json(given.settings))
         write_text(given.page, document(results))
     except (StudyError, OSError) as error:
         sys.exit(f"Error: {error}")

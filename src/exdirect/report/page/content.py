@@ -18,7 +18,7 @@ from exdirect.benchmark import statistics as stats
 from exdirect.benchmark.statistics import ALL_TARGETS, Outcomes, Sample
 from exdirect.benchmark.summary import SolverInfo, SuiteInfo, try_command
 from exdirect.report.grouping import alone
-from exdirect.report.view import Results
+from exdirect.report.view import View
 
 Json = dict[str, Any]
 
@@ -39,7 +39,7 @@ _TARGET_NOTES = {
 }
 
 
-def content(results: Results) -> Json:
+def content(results: View) -> Json:
     outcomes, first = results.outcomes, _first_suites(results)
     others = [s for s in outcomes.study.suites_of("main") if s not in results.suites]
     keys = [solver.key for solver in results.solvers]
@@ -58,19 +58,19 @@ def content(results: Results) -> Json:
     }
 
 
-def _first_suites(results: Results) -> list[str]:
+def _first_suites(results: View) -> list[str]:
     suites = results.suites
     if len(suites) > MOST_SUITES_AT_FIRST and not results.settings.suites:
         suites = [suite for suite in suites if suite.family == suites[0].family]
     return [suite.name for suite in suites]
 
 
-def _profiled(results: Results, suite: SuiteInfo) -> str:
+def _profiled(results: View, suite: SuiteInfo) -> str:
     """The targets behind the PDF's data profiles and shares."""
     return ALL_TARGETS if results.profiled(alone(suite)) == ALL_TARGETS else suite.headline
 
 
-def _provenance(results: Results) -> str:
+def _provenance(results: View) -> str:
     def at(commit: str | None) -> str:
         return f" at commit {commit}" if commit else ""
 
@@ -89,7 +89,7 @@ def _counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
-def _solver(results: Results, solver: SolverInfo) -> Json:
+def _solver(results: View, solver: SolverInfo) -> Json:
     look = results.looks[solver.key]
     return {
         "key": solver.key,
@@ -224,7 +224,7 @@ def _detail(outcomes: Outcomes, suite: SuiteInfo, keys: list[str], failed: pd.Da
     }
 
 
-def _failures(results: Results) -> pd.DataFrame:
+def _failures(results: View) -> pd.DataFrame:
     """A row for each run that did not end well or was not made."""
     runs = results.outcomes.summary.runs
     keys = [solver.key for solver in results.solvers]

@@ -8,13 +8,13 @@ from string import Template
 from plotly.offline import get_plotlyjs
 
 from exdirect.report.page.content import content
-from exdirect.report.view import Results
+from exdirect.report.view import View
 
 # In the order in which they need each other.
 SCRIPTS = ("measures.js", "elements.js", "charts.js", "controls.js", "views.js", "page.js")
 
 
-def document(results: Results) -> str:
+def document(results: View) -> str:
     data = json.dumps(content(results), separators=(",", ":"), allow_nan=False)
     # Plotly takes about a second to start, and the tables do not wait for it.
     scripts = [*map(_asset, SCRIPTS), get_plotlyjs()]

@@ -8,14 +8,14 @@ from exdirect.report import wording
 from exdirect.report.output import Output
 from exdirect.report.tabular import Row, chunks, grouped, tabular
 from exdirect.report.text import latex
-from exdirect.report.view import Results
+from exdirect.report.view import View
 from exdirect.report.wording import direction, listed, percent, times
 
 _EXPERIMENT = "ablation"
 _ACROSS = 8
 
 
-def build(results: Results, ingredients: Mapping[str, str], out: Output) -> None:
+def build(results: View, ingredients: Mapping[str, str], out: Output) -> None:
     pairs = results.variations(_EXPERIMENT, "without")
     families = list(results.families(_EXPERIMENT).values())
     cases = results.cases(experiment=_EXPERIMENT)

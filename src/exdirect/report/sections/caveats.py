@@ -6,7 +6,7 @@ from exdirect.report.grouping import alone
 from exdirect.report.output import Output
 from exdirect.report.tabular import GAP, Paragraph, Row, chunks, spanning, tabular
 from exdirect.report.text import latex, shortened
-from exdirect.report.view import Results
+from exdirect.report.view import View
 from exdirect.report.wording import counted, integer, name, real
 
 _FAILURES = {"error": "raised an error", "crashed": "crashed", "timeout": "passed the time limit"}
@@ -14,7 +14,7 @@ _MOST_NAMED = 10
 _FAILURES_A_PAGE = 9
 
 
-def build(results: Results, out: Output) -> None:
+def build(results: View, out: Output) -> None:
     _report_failures(results, out)
     if found := [suite for suite in results.suites if suite.best_found]:
         where = wording.series([alone(suite).phrase for suite in found])
@@ -48,7 +48,7 @@ def build(results: Results, out: Output) -> None:
         )
 
 
-def _report_failures(results: Results, out: Output) -> None:
+def _report_failures(results: View, out: Output) -> None:
     failed = results.runs[results.runs["status"].isin(list(_FAILURES))]
     if failed.empty:
         out.say("failures", "No run raised an error, crashed or passed the time limit.")

@@ -18,7 +18,7 @@ from exdirect.report import wording
 from exdirect.report.curves import Chart, Panel, Steps, curve_figures, frame_gaps, frame_shares
 from exdirect.report.grouping import Pool, alone, for_columns, for_panels
 from exdirect.report.output import Drawing, Output
-from exdirect.report.view import Results
+from exdirect.report.view import View
 
 _SHARE = ("share", "worst_seed", "best_seed")
 _DATA_PROFILE = Chart(
@@ -37,7 +37,7 @@ _CONVERGENCE = Chart(
 )
 
 
-def build(results: Results, out: Output) -> None:
+def build(results: View, out: Output) -> None:
     for origin in results.origins:
         pools = for_panels(origin.suites)
         out.figure(f"data-profiles-{origin.key}", *data_profiles(results, pools))
@@ -63,18 +63,18 @@ def _panel(pool: Pool, target: str, curves: Mapping[str, Sequence[Any] | None]) 
 
 
 def _shares(
-    results: Results, pool: Pool, target: str, curve: Callable[[Sample], Curve | None]
+    results: View, pool: Pool, target: str, curve: Callable[[Sample], Curve | None]
 ) -> Panel:
     field = results.drawn(pool, target)
     return _panel(pool, target, {key: curve(sample) for key, sample in field.items()})
 
 
-def data_profiles(results: Results, pools: Sequence[Pool]) -> list[Drawing]:
+def data_profiles(results: View, pools: Sequence[Pool]) -> list[Drawing]:
     panels = [_shares(results, pool, results.profiled(pool), data_profile) for pool in pools]
     return curve_figures(_DATA_PROFILE, panels, results.looks)
 
 
-def _convergence(results: Results, pools: Sequence[Pool]) -> list[Drawing]:
+def _convergence(results: View, pools: Sequence[Pool]) -> list[Drawing]:
     """Of a pool of suites, the first stands for all."""
     panels = []
     for pool in (alone(pool.suites[0]) for pool in pools):
@@ -83,7 +83,7 @@ def _convergence(results: Results, pools: Sequence[Pool]) -> list[Drawing]:
     return curve_figures(_CONVERGENCE, panels, results.looks)
 
 
-def _performance_profiles(results: Results) -> list[Drawing]:
+def _performance_profiles(results: View) -> list[Drawing]:
     """The cheapest solver is the cheapest of those shown, as is usual."""
     panels = []
     for pool in (pool for origin in results.origins for pool in for_columns(origin.suites)):
@@ -94,7 +94,7 @@ def _performance_profiles(results: Results) -> list[Drawing]:
     return curve_figures(_PERFORMANCE_PROFILE, panels, results.looks)
 
 
-def _note_gaps(results: Results, out: Output) -> None:
+def _note_gaps(results: View, out: Output) -> None:
     """Say what the figures lack, and why."""
     if hidden := [solver for solver in results.solvers if solver not in results.shown]:
         left = wording.out_of(len(hidden), len(results.solvers), "solver")

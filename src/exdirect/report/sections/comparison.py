@@ -8,7 +8,7 @@ from exdirect.report import wording
 from exdirect.report.grouping import Case, Pool, for_columns, shared_targets
 from exdirect.report.output import Output
 from exdirect.report.tabular import chunks, grouped, spanning, tabular
-from exdirect.report.view import Results
+from exdirect.report.view import View
 from exdirect.report.wording import LIMITED, NOT_APPLICABLE, listed, name, out_of, percent
 
 _POOLS_ACROSS = 7
@@ -19,7 +19,7 @@ _MOST_RUNGS = 3
 _CLASSES = ("cgkls", "gkls")
 
 
-def build(results: Results, out: Output) -> None:
+def build(results: View, out: Output) -> None:
     for origin in results.origins:
         pools = for_columns(origin.suites)
         parts = chunks(pools, _POOLS_ACROSS)
@@ -32,7 +32,7 @@ def build(results: Results, out: Output) -> None:
     _climb_ladder(results, out)
 
 
-def _ranks_table(results: Results, pools: Sequence[Pool]) -> str:
+def _ranks_table(results: View, pools: Sequence[Pool]) -> str:
     def cells(solver: SolverInfo, pool: Pool) -> list[str]:
         if not results.applies(solver, *pool.cases):
             return [spanning(NOT_APPLICABLE, 2)]
@@ -51,7 +51,7 @@ def _ranks_table(results: Results, pools: Sequence[Pool]) -> str:
     return tabular("l" + "cc" * len(pools), header, body)
 
 
-def _leader(results: Results, pool: Pool) -> str:
+def _leader(results: View, pool: Pool) -> str:
     def described(standing: Standing) -> str:
         outcome = f"{percent(standing.share)} solved"
         remark = "on the trials that it had" if standing.limited else outcome
@@ -70,7 +70,7 @@ def _leader(results: Results, pool: Pool) -> str:
     return f"On {pool.phrase} the lead goes to {listed(map(described, first))}{rest}."
 
 
-def _has_lowest_ert(results: Results, case: Case) -> bool:
+def _has_lowest_ert(results: View, case: Case) -> bool:
     """Against each rival, on the trials that both had."""
     own = results.sample(results.subject, case)
     pairs = (paired(own, results.sample(rival, case)) for rival in results.entrants(case))
@@ -80,7 +80,7 @@ def _has_lowest_ert(results: Results, case: Case) -> bool:
     )
 
 
-def _by_ert(results: Results, pool: Pool) -> list[str]:
+def _by_ert(results: View, pool: Pool) -> list[str]:
     """The subject's ERT class by class."""
     subject = results.subject
     if subject.key in results.limited(*pool.cases) or not results.applies(subject, *pool.cases):
@@ -99,7 +99,7 @@ def _by_ert(results: Results, pool: Pool) -> list[str]:
     return sentences
 
 
-def _note_lucky_starts(results: Results, out: Output) -> None:
+def _note_lucky_starts(results: View, out: Output) -> None:
     """A case that some solver always solves at its first trial measures no search."""
     lucky = [
         case.name
@@ -114,7 +114,7 @@ def _note_lucky_starts(results: Results, out: Output) -> None:
         )
 
 
-def _ladder_table(results: Results, rungs: Sequence[tuple[Pool, Target]]) -> str:
+def _ladder_table(results: View, rungs: Sequence[tuple[Pool, Target]]) -> str:
     limited = {pool: results.limited(*pool.cases) for pool in dict(rungs)}
 
     def cells(solver: SolverInfo, pool: Pool, target: Target) -> list[str]:
@@ -137,7 +137,7 @@ def _ladder_table(results: Results, rungs: Sequence[tuple[Pool, Target]]) -> str
     return tabular("l" + "rr" * len(rungs), header, body)
 
 
-def _ladder_sentence(results: Results, pool: Pool, loose: Target, tight: Target) -> str:
+def _ladder_sentence(results: View, pool: Pool, loose: Target, tight: Target) -> str:
     def share(solver: SolverInfo, target: Target) -> float:
         return results.pooled(solver, pool.cases, target.key).share
 
@@ -156,7 +156,7 @@ def _ladder_sentence(results: Results, pool: Pool, loose: Target, tight: Target)
     )
 
 
-def _climb_ladder(results: Results, out: Output) -> None:
+def _climb_ladder(results: View, out: Output) -> None:
     rungs = []
     for pool in results.families().values():
         targets = shared_targets(pool.cases)

@@ -7,7 +7,7 @@ from exdirect.report import wording
 from exdirect.report.grouping import Case, alone, cases_of, is_one_by_one
 from exdirect.report.output import Output
 from exdirect.report.tabular import chunks, grouped, spanning, tabular
-from exdirect.report.view import Results
+from exdirect.report.view import View
 from exdirect.report.wording import LIMITED, NOT_APPLICABLE, name
 
 _MEASURES = ("solved", "median", "worst", "ERT", "interval")
@@ -16,7 +16,7 @@ _ACROSS = 3
 _LETTERS, _COLUMN = 110, 7
 
 
-def build(results: Results, out: Output) -> None:
+def build(results: View, out: Output) -> None:
     classes = [case for case in results.cases() if not is_one_by_one(case.suite)]
     tables = [_measures_table(results, part) for part in chunks(classes, _ACROSS)]
     for suite in filter(is_one_by_one, results.suites):
@@ -27,7 +27,7 @@ def build(results: Results, out: Output) -> None:
     out.table("details", *tables)
 
 
-def _costs(results: Results, case: Case) -> dict[str, str]:
+def _costs(results: View, case: Case) -> dict[str, str]:
     """The ERT of each solver that applies, the lowest in bold.
 
     A smaller budget charges each unsolved run less, so an ERT under one cannot be the lowest.
@@ -46,7 +46,7 @@ def _costs(results: Results, case: Case) -> dict[str, str]:
     }
 
 
-def _problems_table(results: Results, title: str, cases: Sequence[Case]) -> str:
+def _problems_table(results: View, title: str, cases: Sequence[Case]) -> str:
     columns = [_costs(results, case) for case in cases]
     body = [
         [name(solver), *(column.get(solver.key, NOT_APPLICABLE) for column in columns)]
@@ -67,7 +67,7 @@ def _cells(sample: Sample, cost: str) -> list[str]:
     ]
 
 
-def _measures_table(results: Results, cases: Sequence[Case]) -> str:
+def _measures_table(results: View, cases: Sequence[Case]) -> str:
     rows = {solver.key: [name(solver)] for solver in results.entrants(*cases)}
     for case in cases:
         samples = {s.key: results.sample(s, case) for s in results.entrants(case)}

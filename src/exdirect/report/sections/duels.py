@@ -16,7 +16,7 @@ from exdirect.report.sections.standing import verdict
 from exdirect.report.style import Grid, Keywords
 from exdirect.report.tabular import chunks, grouped, spanning, tabular
 from exdirect.report.text import shortened
-from exdirect.report.view import Results
+from exdirect.report.view import View
 
 # For each pool of suites, the duel with each rival.
 Duels = Mapping[Pool, Mapping[str, Duel]]
@@ -26,7 +26,7 @@ _MOST_NAMED = 5
 _MARGIN = 0.13
 
 
-def build(results: Results, out: Output) -> None:
+def build(results: View, out: Output) -> None:
     duels = {}
     for origin in results.origins:
         field = results.field(origin)
@@ -43,7 +43,7 @@ def build(results: Results, out: Output) -> None:
     out.figure("head-to-head", *(_scatters(results, duels, grid, part) for part in parts))
 
 
-def _verdict(results: Results, origin: Pool, duels: Mapping[str, Duel]) -> list[str]:
+def _verdict(results: View, origin: Pool, duels: Mapping[str, Duel]) -> list[str]:
     subject = wording.name(results.subject)
     clauses = {
         "better": "it is better than {}",
@@ -62,7 +62,7 @@ def _verdict(results: Results, origin: Pool, duels: Mapping[str, Duel]) -> list[
     return [f"Head to head on {origin.phrase}, {found}."]
 
 
-def _table(results: Results, duels: Duels) -> str:
+def _table(results: View, duels: Duels) -> str:
     def cells(duel: Duel | None) -> list[str]:
         if duel is None:
             return [spanning(wording.NOT_APPLICABLE, len(_COLUMNS))]
@@ -80,7 +80,7 @@ def _table(results: Results, duels: Duels) -> str:
     return tabular("l" + "rrrrrl" * len(duels), header, body)
 
 
-def _scatters(results: Results, duels: Duels, grid: Grid, rivals: Sequence[str]) -> Drawing:
+def _scatters(results: View, duels: Duels, grid: Grid, rivals: Sequence[str]) -> Drawing:
     numbers = pd.concat(
         pd.DataFrame(
             {

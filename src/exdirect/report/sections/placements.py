@@ -14,7 +14,7 @@ from exdirect.report.orders import Replay
 from exdirect.report.output import Drawing, Output
 from exdirect.report.style import Keywords
 from exdirect.report.text import latex
-from exdirect.report.view import Results
+from exdirect.report.view import View
 
 _LEVELS = np.linspace(0, 1, 14)[1:-1]
 _SLOW = "Raise `replay_seconds`, or order fewer `trials`."
@@ -24,7 +24,7 @@ _DIFFERS = (
 )
 
 
-def build(results: Results, replays: Iterable[Replay], out: Output) -> None:
+def build(results: View, replays: Iterable[Replay], out: Output) -> None:
     for replay in replays:
         order = replay.order
         run = f"{results.name(order.solver)} on {latex(order.problem)}"
@@ -53,7 +53,7 @@ def _fault(replay: Replay) -> str:
     return ""
 
 
-def _figure(results: Results, replay: Replay) -> Drawing:
+def _figure(results: View, replay: Replay) -> Drawing:
     order, look = replay.order, results.looks[replay.order.solver]
     dimension = len(replay.bounds)
     # One variable is drawn against the objective, which is the next column.

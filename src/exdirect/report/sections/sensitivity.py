@@ -11,7 +11,7 @@ from exdirect.benchmark.summary import SolverInfo
 from exdirect.report import style, wording
 from exdirect.report.looks import Look
 from exdirect.report.output import Drawing, Output, ratio_numbers
-from exdirect.report.view import Results
+from exdirect.report.view import View
 from exdirect.report.wording import direction, name, times
 
 _EXPERIMENT = "sensitivity"
@@ -36,7 +36,7 @@ class _Change:
         )
 
 
-def build(results: Results, out: Output) -> None:
+def build(results: View, out: Output) -> None:
     cases = results.cases(experiment=_EXPERIMENT)
     changes = [
         _Change(base, parameter, varied.params[f"{parameter}_scale"], ratio)

@@ -11,7 +11,7 @@ from exdirect.report.grouping import Pool, alone, by_family
 from exdirect.report.output import Output
 from exdirect.report.tabular import RULE, Paragraph, Row, chunks, heading, pages, tabular
 from exdirect.report.text import latex, pdf_string, shortened, split_titles
-from exdirect.report.view import Results
+from exdirect.report.view import View
 from exdirect.report.wording import counted, integer, names
 
 _ROWS_A_PAGE = 40
@@ -19,7 +19,7 @@ _TUNED = {True: "yes", False: "no", None: "?"}
 _SOURCES = {"proven": "proven", "best-known": "best known", "best-found": "best found"}
 
 
-def build(results: Results, out: Output) -> None:
+def build(results: View, out: Output) -> None:
     _name_the_report(results, out)
     _describe_study(results, out)
     _credit_stored_results(results, out)
@@ -32,7 +32,7 @@ def build(results: Results, out: Output) -> None:
     out.table("solvers", *_solvers_tables(results))
 
 
-def _name_the_report(results: Results, out: Output) -> None:
+def _name_the_report(results: View, out: Output) -> None:
     for key, text in (("title", results.title), ("author", results.author)):
         out.say(key, latex(text))
         out.say(f"pdf-{key}", f"{{{pdf_string(text)}}}")
@@ -60,7 +60,7 @@ def _commit(commit: str | None) -> str:
     return f"commit {latex(commit)}" if commit else "an unrecorded commit"
 
 
-def _describe_study(results: Results, out: Output) -> None:
+def _describe_study(results: View, out: Output) -> None:
     study, suites = results.study, results.suites
     out.say("preset", latex(study.preset))
     out.say("commit", _commit(study.commit) if study.commit else "")
@@ -94,7 +94,7 @@ def _describe_study(results: Results, out: Output) -> None:
         out.say("sampling", f"Only a part of the available problems was run{where}.")
 
 
-def _credit_stored_results(results: Results, out: Output) -> None:
+def _credit_stored_results(results: View, out: Output) -> None:
     stored: dict[tuple[str, str | None], list[SolverInfo]] = {}
     for solver in results.solvers:
         if solver.stored is not None:
@@ -114,7 +114,7 @@ def _credit_stored_results(results: Results, out: Output) -> None:
             out.say("stored-versions", rf"The stored study \texttt{{{latex(study)}}} used {used}.")
 
 
-def _note_choices(results: Results, out: Output) -> None:
+def _note_choices(results: View, out: Output) -> None:
     """What the settings left out or changed, so that no total does so silently."""
     every = results.study.suites_of(MAIN)
     if len(results.suites) < len(every):
@@ -125,7 +125,7 @@ def _note_choices(results: Results, out: Output) -> None:
         out.say("choices", "The chosen tolerance does not apply where the target is a distance.")
 
 
-def _tuning_matters(results: Results) -> bool:
+def _tuning_matters(results: View) -> bool:
     """The built-in suites speak of the tuning of exdir-local, and a user's of their own."""
     stated = [suite for suite in results.suites if suite.tuning is not None]
     return bool(stated) and bool(
@@ -150,7 +150,7 @@ def _tuning(origin: Pool) -> list[str]:
     return sentences
 
 
-def _size(results: Results, suite: SuiteInfo) -> list[str]:
+def _size(results: View, suite: SuiteInfo) -> list[str]:
     marked = [
         wording.tolerance(t) + r"$^\dagger$" * (t.key == suite.headline and bool(suite.targets[1:]))
         for t in suite.targets
@@ -176,7 +176,7 @@ def _joint_title(suites: list[SuiteInfo]) -> str:
     return latex(f"{opening} {'; '.join(rests)}")
 
 
-def _suites_tables(results: Results) -> list[str]:
+def _suites_tables(results: View) -> list[str]:
     header = ["suites", "$N$", "problems", "budget", "targets", "optima"]
     header += ["tuning"] * _tuning_matters(results)
     body: list[Row] = []
@@ -200,7 +200,7 @@ def _suites_tables(results: Results) -> list[str]:
     return [tabular(columns[: len(header)], [header], p) for p in chunks(body, _ROWS_A_PAGE)]
 
 
-def _among(results: Results, suites: list[SuiteInfo]) -> str:
+def _among(results: View, suites: list[SuiteInfo]) -> str:
     """Suites of the main comparison, by their family where all of it is meant."""
     parts: list[str] = []
     for family in by_family(suites):
@@ -209,7 +209,7 @@ def _among(results: Results, suites: list[SuiteInfo]) -> str:
     return "As above: " + ", ".join(parts)
 
 
-def _scope(results: Results, solver: SolverInfo) -> str:
+def _scope(results: View, solver: SolverInfo) -> str:
     """The solver's own limits, and where it was not run."""
     places = []
     for family in results.families().values():
@@ -227,7 +227,7 @@ def _scope(results: Results, solver: SolverInfo) -> str:
     return rf"\emph{{{' '.join(sentences)}}}" if sentences else ""
 
 
-def _solvers_tables(results: Results) -> list[str]:
+def _solvers_tables(results: View) -> list[str]:
     any_stored = any(solver.stored for solver in results.solvers)
     body = []
     for solver in results.study.solvers:

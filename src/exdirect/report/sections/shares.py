@@ -8,7 +8,7 @@ from exdirect.report import wording
 from exdirect.report.grouping import Pool, for_panels
 from exdirect.report.output import Output
 from exdirect.report.tabular import GAP, Row, chunks, grouped, spanning, tabular
-from exdirect.report.view import Results
+from exdirect.report.view import View
 from exdirect.report.wording import NOT_RUN, fraction, fraction_with, number
 
 _BUDGETS = [f"${multiple:g}N$" for multiple in MULTIPLES]
@@ -18,7 +18,7 @@ _ACROSS = 2
 _FEWEST_PROBLEMS = 6
 
 
-def build(results: Results, out: Output) -> None:
+def build(results: View, out: Output) -> None:
     out.say("fewest-problems", number(_FEWEST_PROBLEMS))
     measured = []
     for origin in results.origins:
@@ -33,13 +33,13 @@ def build(results: Results, out: Output) -> None:
     out.table("shares", *(_full_table(results, part) for part in chunks(measured, _ACROSS)))
 
 
-def _all(results: Results, pool: Pool) -> dict[str, list[Share | None]]:
+def _all(results: View, pool: Pool) -> dict[str, list[Share | None]]:
     keys = [solver.key for solver in results.solvers]
     field = results.outcomes.field(pool.names, results.profiled(pool), keys)
     return {key: shares(sample) for key, sample in field.items()}
 
 
-def _leads(results: Results, pool: Pool) -> list[Lead | None]:
+def _leads(results: View, pool: Pool) -> list[Lead | None]:
     keys, subject = [solver.key for solver in results.solvers], results.subject.key
     field = results.outcomes.field(pool.names, results.profiled(pool), keys)
     return leads(field, subject, results.outcomes.peers(subject))
@@ -56,7 +56,7 @@ def _share(share: Share | None) -> str:
     return fraction_with(*share) if share else NOT_RUN
 
 
-def _lead_table(results: Results, pools: Sequence[tuple[Pool, list[Lead | None]]]) -> str:
+def _lead_table(results: View, pools: Sequence[tuple[Pool, list[Lead | None]]]) -> str:
     def difference(pool: Pool, lead: Lead) -> str:
         text = fraction_with(lead.lead, lead.interval, signed=True)
         return wording.bold(text) if _is_clear(pool, lead) else text
@@ -76,7 +76,7 @@ def _lead_table(results: Results, pools: Sequence[tuple[Pool, list[Lead | None]]
     return tabular("lllll", [[f"{wording.name(results.subject)} on", *_BUDGETS]], body[1:])
 
 
-def _full_table(results: Results, pools: Sequence[Pool]) -> str:
+def _full_table(results: View, pools: Sequence[Pool]) -> str:
     columns = [_all(results, pool) for pool in pools]
     absent = [spanning(wording.NOT_APPLICABLE, len(MULTIPLES))]
     body = [
@@ -98,7 +98,7 @@ def _full_table(results: Results, pools: Sequence[Pool]) -> str:
     return tabular("l" + r"@{\quad}llll" * len(pools), header, body)
 
 
-def _verdict(results: Results, found: Mapping[Pool, list[Lead | None]]) -> list[str]:
+def _verdict(results: View, found: Mapping[Pool, list[Lead | None]]) -> list[str]:
     cells = [
         (pool, budget, lead)
         for pool, row in found.items()
@@ -136,7 +136,7 @@ def _verdict(results: Results, found: Mapping[Pool, list[Lead | None]]) -> list[
     return sentences
 
 
-def _headline(results: Results, found: Mapping[Pool, list[Lead | None]]) -> list[str]:
+def _headline(results: View, found: Mapping[Pool, list[Lead | None]]) -> list[str]:
     values = [lead.lead for row in found.values() for lead in row if lead]
     if not values:
         return []

@@ -11,7 +11,7 @@ from exdirect.report.grouping import Pool, alone, by_family, headline, short_nam
 from exdirect.report.output import Output
 from exdirect.report.tabular import RULE, Row, chunks, grouped, heading, spanning, tabular
 from exdirect.report.text import latex
-from exdirect.report.view import Results
+from exdirect.report.view import View
 from exdirect.report.wording import LIMITED, counted, listed, number, out_of, percent
 
 _ROWS_A_PAGE = 56
@@ -44,7 +44,7 @@ class Place:
         return sum(other.rank == self.own.rank for other in self.field) > 1
 
 
-def build(results: Results, out: Output) -> None:
+def build(results: View, out: Output) -> None:
     places = {suite.name: _place(results, suite) for suite in results.suites}
     body: list[Row] = []
     for origin in results.origins:
@@ -78,7 +78,7 @@ def build(results: Results, out: Output) -> None:
     out.say("unsolved", *_unsolved(results))
 
 
-def _place(results: Results, suite: SuiteInfo) -> Place | None:
+def _place(results: View, suite: SuiteInfo) -> Place | None:
     """None if the subject was not run on the suite, or if no solver solved anything."""
     pool, key = alone(suite), results.subject.key
     field = results.ranking(pool)
@@ -98,7 +98,7 @@ def _solved(standing: Standing) -> str:
     return LIMITED if standing.limited else percent(standing.share)
 
 
-def _row(results: Results, suite: SuiteInfo, place: Place | None) -> Row:
+def _row(results: View, suite: SuiteInfo, place: Place | None) -> Row:
     pool = alone(suite)
     target = wording.tolerance(headline(suite)) + r"$^\S$" * suite.best_found
     cells = [pool.name, wording.integer(pool.size), target]
@@ -121,7 +121,7 @@ def verdict(duel: Duel) -> str:
     return _VERDICTS.get(duel.verdict) or wording.bold(duel.verdict)
 
 
-def _summary(results: Results, origin: Pool, places: Sequence[Place]) -> str:
+def _summary(results: View, origin: Pool, places: Sequence[Place]) -> str:
     subject = wording.name(results.subject)
     contested = [place for place in places if place.rival]
     if not results.applies(results.subject, *origin.cases):
@@ -167,7 +167,7 @@ def _suites(origin: Pool, places: Sequence[Place]) -> str:
     return wording.series(parts)
 
 
-def _wins_and_losses(results: Results, origin: Pool, places: Sequence[Place]) -> list[str]:
+def _wins_and_losses(results: View, origin: Pool, places: Sequence[Place]) -> list[str]:
     contested = [place for place in places if place.rival]
     if len(origin.suites) == 1:
         return _on_one_suite(results, contested[0]) if contested else []
@@ -188,7 +188,7 @@ def _wins_and_losses(results: Results, origin: Pool, places: Sequence[Place]) ->
     return sentences
 
 
-def _on_one_suite(results: Results, place: Place) -> list[str]:
+def _on_one_suite(results: View, place: Place) -> list[str]:
     ahead = [results.name(other.solver) for other in place.field if other.rank < place.own.rank]
     sentences = [f"It loses to {wording.some(ahead, _MOST_NAMED)}."] if ahead else []
     if place.duel:
@@ -196,7 +196,7 @@ def _on_one_suite(results: Results, place: Place) -> list[str]:
     return sentences
 
 
-def _unranked(results: Results, suites: Sequence[SuiteInfo]) -> list[str]:
+def _unranked(results: View, suites: Sequence[SuiteInfo]) -> list[str]:
     reasons: dict[str, list[str]] = {}
     for pool in map(alone, suites):
         ran = results.applies(results.subject, *pool.cases)
@@ -205,7 +205,7 @@ def _unranked(results: Results, suites: Sequence[SuiteInfo]) -> list[str]:
     return [f"{opening} {wording.series(names)}." for opening, names in reasons.items()]
 
 
-def _unsolved(results: Results) -> list[str]:
+def _unsolved(results: View) -> list[str]:
     """Where problems have names and not numbers, those that the subject never solves."""
     parts = []
     for suite in results.suites:

@@ -4,10 +4,10 @@ from exdirect.benchmark.statistics.samples import MAIN
 from exdirect.report import wording
 from exdirect.report.output import Output
 from exdirect.report.tabular import tabular
-from exdirect.report.view import Results
+from exdirect.report.view import View
 
 
-def build(results: Results, out: Output) -> None:
+def build(results: View, out: Output) -> None:
     timings = results.summary.timings.dropna(subset=["seconds"])
     chosen = timings["suite"].isin([suite.name for suite in results.suites])
     timed = timings[(timings["experiment"] == MAIN) & chosen]

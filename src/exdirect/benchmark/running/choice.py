@@ -1,0 +1,186 @@
+"""Choosing one run by the names of its solver and problem, as a study would make it."""
+
+import difflib
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from exdirect.benchmark.config.budgets import Budget
+from exdirect.benchmark.config.entries import Entry
+from exdirect.benchmark.config.settings import fold, match_name, parse_scalar
+from exdirect.benchmark.config.solver_files import find_solvers, read_solver
+from exdirect.benchmark.config.suites import LADDER, Definition, Suite, read_definitions
+from exdirect.benchmark.files import StudyError
+from exdirect.benchmark.running.instances import load_problem
+from exdirect.benchmark.running.launch import missing_libraries
+from exdirect.benchmark.running.plan import Plan, budgets_of, derive_seed
+from exdirect.problems import Problem
+
+# For a problem whose suite the preset does not run.
+DEFAULT_BUDGET = Budget(1000, per_variable=True)
+
+
+@dataclass(frozen=True)
+class SingleRun:
+    """A solver entry on a problem.
+
+    Attributes:
+        name: The problem's name.
+        suite: The suite that gives the targets; None if they are the default ones.
+        replicate: The `seed` of runs.csv, from 0.
+        seed: The number that the solver gets.
+    """
+
+    entry: Entry
+    name: str
+    problem: Problem
+    suite: str | None
+    replicate: int
+    seed: int
+    budget: int
+    kind: str
+    tolerances: tuple[float, ...]
+
+
+def choose_run(
+    plan: Plan,
+    solver: str,
+    problem: str,
+    *,
+    seed: int = 0,
+    budget: int | str | None = None,
+    suite: str | None = None,
+    params: Mapping[str, Any] | None = None,
+) -> SingleRun:
+    """The run that the plan's study would make, whether or not it lists the solver and problem.
+
+    Args:
+        plan: Gives the study's own files, its seed, and its budgets.
+        solver: An entry's key such as "exdir:group=E3", a solver's name, or its file.
+        problem: A problem's name, or its file.
+        seed: The replicate, from 0.
+        budget: A number of trials, or text such as "100N". By default the study's.
+        suite: The suite whose targets apply. By default the first that has the problem.
+        params: Parameters of the solver, over those of the entry.
+
+    Raises:
+        StudyError: A name is unknown, or the solver cannot be run on the problem.
+    """
+    if seed < 0:
+        raise StudyError(f"--seed: the replicates count from 0, so there is no {seed}.")
+    entry = _entry(plan, solver, params or {})
+    definitions = read_definitions(plan.layout, plan.sources)
+    name, loaded = _problem(plan, problem, definitions)
+    if obstacle := entry.solver.obstacle(loaded.dimension, loaded.n_constraints):
+        raise StudyError(f"{entry.solver.name} {obstacle}, so it cannot be run on {name}.")
+
+    unsized = {k: Suite(k, d, (), DEFAULT_BUDGET, 1) for k, d in definitions.items()}
+    suites = plan.preset.suites | {k: s for k, s in unsized.items() if k not in plan.preset.suites}
+    if suite is not None:
+        suite = match_name(suite, suites, "suite", "--suite")
+        suites = {suite: suites[suite]}
+    chosen, tolerances = _suite_of(name, list(suites.values()))
+    if chosen is None and suite is not None:
+        raise StudyError(f"--suite: {suite} does not have the problem {name}.")
+    kind = (chosen and chosen.definition.kind) or "absolute"
+    if kind == "distance" and (loaded.optimum is None or loaded.optimum.x is None):
+        raise StudyError(f"Targets of distance need the optimum's x of {name!r}.")
+    budgets = (DEFAULT_BUDGET,) if chosen is None else budgets_of(entry, chosen)
+    if budget is not None:
+        budgets = (Budget.parse(budget, "--budget"),)
+    return SingleRun(
+        entry,
+        name,
+        loaded,
+        suite=None if chosen is None else chosen.name,
+        replicate=seed,
+        seed=derive_seed(plan.preset.seed, entry.solver.name, name, seed),
+        budget=min(each.trials(loaded.dimension) for each in budgets),
+        kind=kind,
+        tolerances=tolerances,
+    )
+
+
+def _entry(plan: Plan, given: str, params: Mapping[str, Any]) -> Entry:
+    listed = {fold(key): entry for key, entry in plan.preset.entries.items()}
+    entry = plan.preset.entries.get(given)
+    if entry is None:
+        name, *settings = given.split(":")
+        path, paths = Path(name), find_solvers(plan.layout)
+        if not (path.suffix.lower() == ".py" and path.is_file()):
+            path = paths[match_name(name, paths, "solver", "SOLVER")]
+        entry = Entry(read_solver(path.stem, path, plan.sources), {}, {})
+        params = dict(map(parse_parameter, settings)) | dict(params)
+    solver = entry.solver
+    if solver.external:
+        raise StudyError(
+            f"{solver.name} is a program that the rule in {solver.path} starts, and only a Python "
+            "solver can be tried. Run it through snakemake, with a preset of one problem."
+        )
+    needs = {f"solver {solver.name!r}": plan.sources.libraries(solver.path, required=True)}
+    if missing := list(missing_libraries(needs)):
+        raise StudyError("\n".join(missing))
+    values = entry.params | {
+        (name := solver.parameter(spelling, "--param")): _listed(value, solver.defaults.get(name))
+        for spelling, value in params.items()
+    }
+    entry = replace(entry, params=solver.check_params(values, "--param"))
+    return replace(entry, options=listed.get(fold(entry.key), entry).options)
+
+
+def parse_parameter(text: str) -> tuple[str, Any]:
+    """The name and value of "name=value". A value such as [1, 2] is a list."""
+    name, equals, value = (part.strip() for part in text.partition("="))
+    if not (name and equals):
+        raise StudyError(f"--param: write {text!r} as name=value.")
+    if value.startswith("[") and value.endswith("]"):
+        return name, [_scalar(item.strip()) for item in value[1:-1].split(",") if item.strip()]
+    return name, _scalar(value)
+
+
+def _scalar(text: str) -> Any:
+    quoted = len(text) > 1 and text[0] == text[-1] and text[0] in "'\""
+    return text[1:-1] if quoted else parse_scalar(text)
+
+
+def _listed(value: Any, default: Any) -> Any:
+    """A key writes a list as "a+b"."""
+    if isinstance(value, str) and isinstance(default, list):
+        return [parse_scalar(item) for item in value.split("+")]
+    return value
+
+
+def _problem(plan: Plan, given: str, definitions: dict[str, Definition]) -> tuple[str, Problem]:
+    """The problem's name as suites spell it, which its seeds depend on, and the problem."""
+    own, path = dict(plan.own_problems), Path(given)
+    if path.suffix.lower() == ".py" and path.is_file():
+        own[given := path.stem] = path
+    name = {fold(each): each for each in own}.get(fold(given), fold(given))
+    listed = {problem for each in definitions.values() for problem in each.tolerances}
+    try:
+        problem = load_problem(name, own)
+    except StudyError as error:
+        if name in own or name in listed or not str(error).startswith("Unknown problem"):
+            raise
+        known = {fold(each): each for each in [*listed, *own]}
+        close = [known[each] for each in difflib.get_close_matches(name, known, n=3)]
+        hint = f" Did you mean {' or '.join(map(repr, close))}?" if close else ""
+        raise StudyError(
+            f"PROBLEM: Unknown problem {given!r}.{hint} The files in problems/ name them all."
+        ) from None
+    is_alias = name not in own and name not in listed and problem.name in listed
+    return problem.name if is_alias else name, problem
+
+
+def _suite_of(name: str, suites: list[Suite]) -> tuple[Suite | None, tuple[float, ...]]:
+    """The first suite with the problem, or else with another of its series, and the tolerances."""
+    for suite in sorted(suites, key=lambda suite: name not in suite.problems):
+        if name in suite.definition.tolerances:
+            return suite, tuple(suite.definition.tolerances[name])
+    series, _, number = name.rpartition("/")
+    for suite in suites if series and number.isdecimal() else ():
+        for other, tolerances in suite.definition.tolerances.items():
+            if other.rpartition("/")[0] == series:
+                return suite, tuple(tolerances)
+    return None, tuple(LADDER)
