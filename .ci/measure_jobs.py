@@ -17,7 +17,6 @@ from pathlib import Path
 
 import psutil
 
-from exdirect.benchmark.fingerprints import run_file
 from exdirect.benchmark.running.instances import read_instances
 from exdirect.benchmark.running.plan import Plan
 from exdirect.benchmark.running.run_files import FinishedRun, RunFile, write_runs
@@ -32,7 +31,7 @@ def measure_solver(solver, problem_name):
     problem = load(problem_name or ("gkls-8/1" if solver.obstacle(5, 1) else "cgkls-5d/1"))
 
     def attempt(budget):
-        solve = run_file(solver.path).solve
+        solve = solver.load()
         return Attempt(lambda task: solve(task, 1), problem, 1, budget, "absolute", [-1.0])
 
     sizes = []

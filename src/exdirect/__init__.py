@@ -1,34 +1,40 @@
-"""ExDIR methods for constrained black-box global optimisation."""
+"""ExDIR methods for constrained black-box global optimisation, and a benchmark around them."""
 
+from importlib import import_module
 from typing import TYPE_CHECKING
 
-from exdirect.history.trial_log import read_log
-from exdirect.minimization import minimize
-from exdirect.optimizer import Optimizer
-from exdirect.parameters import Parameters, ParameterSet
-from exdirect.plots import plot_record, plot_trials
-from exdirect.support import lazy
-
-__all__ = [
-    "Optimizer",
-    "ParameterSet",
-    "Parameters",
-    "Result",
-    "minimize",
-    "plot_record",
-    "plot_trials",
-    "read_log",
-]
+# A name's module is imported at first use, so a run depends only on the parts that it uses.
+_HOMES = {
+    "Optimizer": "optimizer",
+    "ParameterSet": "parameters",
+    "Parameters": "parameters",
+    "Result": "results",
+    "minimize": "minimization",
+    "plot_record": "plots",
+    "plot_trials": "plots",
+    "read_log": "history.trial_log",
+}
+__all__ = list(_HOMES)
 
 if TYPE_CHECKING:
-    from exdirect.results import Result
+    from exdirect.history.trial_log import read_log as read_log
+    from exdirect.minimization import minimize as minimize
+    from exdirect.optimizer import Optimizer as Optimizer
+    from exdirect.parameters import Parameters as Parameters
+    from exdirect.parameters import ParameterSet as ParameterSet
+    from exdirect.plots import plot_record as plot_record
+    from exdirect.plots import plot_trials as plot_trials
+    from exdirect.results import Result as Result
 
     __version__: str
 else:
 
     def __getattr__(name: str) -> object:
-        if name == "Result":
-            return lazy.results.Result
+        if name in _HOMES:
+            return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
         if name == "__version__":
-            return lazy.metadata.version(__name__)
+            return import_module("importlib.metadata").version(__name__)
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return sorted([*globals(), *__all__])

@@ -1,8 +1,6 @@
 """The paper's experiments and the other single runs that the report pictures."""
 
-from exdirect.benchmark.fingerprints import PACKAGE
-
-REPRODUCTION_FINGERPRINT = PLAN.sources.fingerprint(PACKAGE / "benchmark" / "reproduction.py")
+REPRODUCTION_FINGERPRINT = PLAN.reproduction_fingerprint()
 
 
 rule reproduce:

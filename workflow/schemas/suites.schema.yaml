@@ -17,7 +17,7 @@ $defs:
       title: {type: string}
       family: {type: string, minLength: 1}
       outside: {type: boolean}
-      tuning: {type: boolean}
+      tuning: {enum: [unseen, instances, guided, tuned, true, false]}
       tuning_note: {type: string}
       libraries: {type: array, items: {type: string, minLength: 1}}
       variant: {enum: [plain, tight, corner, scaled, jump]}
@@ -32,3 +32,16 @@ $defs:
         items: {type: number, exclusiveMinimum: 0}
         additionalProperties: {type: number, exclusiveMinimum: 0}
       headline: {type: number, exclusiveMinimum: 0}
+      functions: {$ref: "#/$defs/classes"}
+      groups: {$ref: "#/$defs/classes"}
+      noise:
+        type: object
+        additionalProperties: false
+        properties:
+          absolute: {type: number, minimum: 0}
+          relative: {type: number, minimum: 0}
+      start: {enum: [coco]}
+      score: {enum: [coco]}
+  classes:
+    type: object
+    additionalProperties: {type: array, minItems: 1, items: {type: string}}

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from exdirect.benchmark.config.layout import Layout
+from exdirect.benchmark.config.own_problems import OwnProblems
 from exdirect.benchmark.files import StudyError, write_text
 from exdirect.benchmark.running.plan import Plan
 
@@ -60,7 +61,7 @@ def evaluate(base: Path = Path()) -> None:
     """Evaluate the points on standard input for an external solver."""
     from exdirect.benchmark.running.external import serve_evaluations
 
-    serve_evaluations(Layout(base).files("problems", ".py"))
+    serve_evaluations(OwnProblems(Layout(base)).load)
 
 
 def reference(summary: Path, reference: Path) -> None:

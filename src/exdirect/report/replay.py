@@ -18,7 +18,6 @@ from exdirect.benchmark.config.layout import slug
 from exdirect.benchmark.files import StudyError
 from exdirect.benchmark.running.external import TrialList
 from exdirect.benchmark.running.foreground import choose_run, run_once
-from exdirect.benchmark.running.instances import load_problem
 from exdirect.benchmark.running.plan import Plan, derive_seed
 from exdirect.problems import Problem
 from exdirect.support.arrays import Floats
@@ -94,7 +93,7 @@ def replay(request: Request, stream: TextIO) -> NoReturn:
     entry = plan.preset.entries.get(request.key)
     if entry and entry.solver.external:
         points = _listed_points(plan, request)
-        problem = load_problem(request.problem, plan.own_problems)
+        problem = plan.load_problem(request.problem)
         writer = _Writer(stream, problem, request.trials)
         for point in np.clip(list(points), *problem.bounds.T):
             writer.add(point, *problem.evaluate(point))

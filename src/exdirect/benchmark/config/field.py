@@ -142,6 +142,9 @@ def _suite_of(info: "SuiteInfo", local: Mapping[str, Definition]) -> Suite:
         outside=info.outside,
         tuning=info.tuning,
         tuning_note=info.tuning_note,
+        protocol=info.protocol,
+        functions=dict(zip(info.problems, info.functions, strict=True)),
+        groups=dict(zip(info.problems, info.groups, strict=True)),
         libraries=local[info.definition].libraries if info.definition in local else (),
     )
     budget = Budget.parse(info.budget_rule or info.budget, info.name)
@@ -155,5 +158,6 @@ def _design(suite: Suite) -> dict[str, Any]:
         "problems": suite.problems,
         "budgets": suite.budget,
         "seeds": suite.seeds,
+        "protocol": definition.protocol,
         "targets": (*targets, definition.kind == "distance"),
     }

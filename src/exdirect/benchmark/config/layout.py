@@ -18,18 +18,23 @@ REFERENCES = Path("results", "reference")
 
 @dataclass(frozen=True)
 class Layout:
-    """The working directory, and behind it `base`, the Snakefile's folder, if that is another."""
+    """The study's `folder`, if it has one, and behind it the files in `base`."""
 
     base: Path = Path()
+    folder: Path | None = Path()
+
+    @property
+    def roots(self) -> list[Path]:
+        return [self.base] if self.folder is None else [self.base, self.folder]
 
     def files(self, folder: str, *suffixes: str) -> dict[str, Path]:
         """The files of these kinds by name, without helpers, whose names start with "_"."""
-        return named_files([self.base / folder, Path(folder)], suffixes)
+        return named_files([root / folder for root in self.roots], suffixes)
 
     def references(self) -> dict[str, Path]:
         """The folders of the stored studies, by their preset's name."""
         found = {}
-        for root in (self.base / REFERENCES, REFERENCES):
+        for root in (each / REFERENCES for each in self.roots):
             for file in [*root.glob("study.json"), *sorted(root.glob("*/study.json"))]:
                 found[DEFAULT_PRESET if file.parent == root else file.parent.name] = file.parent
         return found

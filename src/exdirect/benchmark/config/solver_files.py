@@ -2,6 +2,7 @@
 
 import ast
 import itertools
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -49,6 +50,15 @@ class SolverFile:
     def rule(self) -> str:
         return "run_" + slug(fold(self.name)).replace("-", "_")
 
+    @property
+    def plain_defaults(self) -> dict[str, Any]:
+        """The defaults that JSON can hold."""
+        return {name: value for name, value in self.defaults.items() if _is_plain(value)}
+
+    def load(self) -> Callable[..., object]:
+        """Its function `solve`."""
+        return run_file(self.path).solve
+
     def obstacle(self, dimension: int, n_constraints: int) -> str | None:
         """Why the solver does not apply to such a problem, if it does not."""
         if n_constraints and not self.takes_constraints:
@@ -86,6 +96,12 @@ class SolverFile:
             choices += [word for word in former if word in [fold(str(item)) for item in items]]
             items = [match_name(item, choices, "choice", f"{where} > {name}") for item in items]
         return items if isinstance(value, list) or isinstance(default, list) else items[0]
+
+
+def _is_plain(value: Any) -> bool:
+    if isinstance(value, list):
+        return all(map(_is_plain, value))
+    return isinstance(value, str | int | float | None)
 
 
 def _like(default: float, value: Any, what: str) -> Any:

@@ -2,20 +2,22 @@
 
 import re
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from exdirect.benchmark.config.budgets import Budget
 from exdirect.benchmark.config.layout import Layout
-from exdirect.benchmark.config.settings import conform, fold, match_name, read_yaml
+from exdirect.benchmark.config.settings import conform, fold, match_name, matches, read_yaml
 from exdirect.benchmark.files import StudyError
 from exdirect.benchmark.fingerprints import Sources
+from exdirect.benchmark.protocol import SuiteProtocol
 from exdirect.benchmark.targets import target_key
 
 LADDER = [1e-2, 1e-3, 1e-4]
 HEADLINE = 1e-3
 MOST_PROBLEMS = 100_000
+_TUNING: dict[Any, str] = {True: "tuned", False: "unseen"}
 
 
 @dataclass(frozen=True)
@@ -25,7 +27,8 @@ class Definition:
     Each of `series` is one problem or a numbered range of them. `tolerances` gives every
     problem's, in the order of the `targets` keys. `kind` is None if the suite gives none: it is
     then "absolute", or "reduction" if no problem turns out to have an optimum. `libraries` are
-    the modules that its problems need.
+    the modules that its problems need. `functions` and `groups` have those that the suite names,
+    by problem.
     """
 
     name: str
@@ -38,10 +41,13 @@ class Definition:
     headline: str
     tolerances: dict[str, tuple[float, ...]]
     outside: bool = False
-    tuning: bool | None = None
+    tuning: str | None = None
     tuning_note: str = ""
     libraries: tuple[str, ...] = ()
     in_every_preset: bool = False
+    protocol: SuiteProtocol = field(default_factory=SuiteProtocol)
+    functions: dict[str, str] = field(default_factory=dict)
+    groups: dict[str, str] = field(default_factory=dict)
 
     def problems(self, instances: int | None = None) -> tuple[str, ...]:
         """The first `instances` of each range, and every problem that is listed singly."""
@@ -118,11 +124,31 @@ def _define(name: str, settings: dict[str, Any], own: dict[str, Path], where: st
         headline=headline,
         tolerances=tolerances,
         outside=settings.get("outside", False),
-        tuning=settings.get("tuning"),
+        tuning=_TUNING.get(settings.get("tuning"), settings.get("tuning")),
         tuning_note=settings.get("tuning_note", ""),
         libraries=tuple(settings.get("libraries", ())),
         in_every_preset=settings.get("in_every_preset", False),
+        protocol=SuiteProtocol(
+            absolute_noise=float(settings.get("noise", {}).get("absolute", 0)),
+            relative_noise=float(settings.get("noise", {}).get("relative", 0)),
+            start=settings.get("start"),
+            score=settings.get("score"),
+        ),
+        functions=_classify(problems, settings.get("functions", {}), f"{where} > functions"),
+        groups=_classify(problems, settings.get("groups", {}), f"{where} > groups"),
     )
+
+
+def _classify(problems: list[str], classes: dict[str, list[str]], where: str) -> dict[str, str]:
+    """The class of each problem that one of the classes' patterns matches."""
+    found: dict[str, str] = {}
+    for name, patterns in classes.items():
+        for pattern in patterns:
+            members = [problem for problem in problems if matches(problem, pattern)]
+            for problem in members or [match_name(pattern, problems, "problem", where)]:
+                if found.setdefault(problem, name) != name:
+                    raise StudyError(f"{where}: {problem} is in {found[problem]!r} and {name!r}.")
+    return found
 
 
 def _expand(item: str, own: dict[str, Path], room: int, where: str) -> tuple[str, ...]:

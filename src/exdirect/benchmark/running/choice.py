@@ -12,6 +12,7 @@ from exdirect.benchmark.config.settings import fold, match_name, parse_scalar
 from exdirect.benchmark.config.solver_files import find_solvers, read_solver
 from exdirect.benchmark.config.suites import LADDER, Definition, Suite, read_definitions
 from exdirect.benchmark.files import StudyError
+from exdirect.benchmark.protocol import SuiteProtocol
 from exdirect.benchmark.running.instances import load_problem
 from exdirect.benchmark.running.launch import missing_libraries
 from exdirect.benchmark.running.plan import Plan, budgets_of, derive_seed
@@ -41,6 +42,7 @@ class SingleRun:
     budget: int
     kind: str
     tolerances: tuple[float, ...]
+    protocol: SuiteProtocol
 
 
 def choose_run(
@@ -99,6 +101,7 @@ def choose_run(
         budget=min(each.trials(loaded.dimension) for each in budgets),
         kind=kind,
         tolerances=tolerances,
+        protocol=SuiteProtocol() if chosen is None else chosen.definition.protocol,
     )
 
 

@@ -2,15 +2,16 @@
 
 import re
 import sys
-from collections.abc import Iterable
-from functools import cache, partial
+from collections.abc import Callable, Iterable
+from functools import cache
 from pathlib import Path
 from typing import Any
 
 from exdirect.benchmark.files import StudyError, read_text, write_text
-from exdirect.benchmark.running.instances import Instances, load_problem
+from exdirect.benchmark.running.instances import Instances
 from exdirect.benchmark.running.plan import Batch, Plan
 from exdirect.benchmark.task import Task
+from exdirect.problems import Problem
 
 TASKS_HEADER = "exdirect-tasks 1"
 TRIALS_HEADER = "exdirect-trials 1"
@@ -32,9 +33,9 @@ def write_tasks(plan: Plan, batch: Batch, instances: Instances, path: Path) -> N
     write_text(path, "\n".join(lines) + "\n")
 
 
-def serve_evaluations(own_problems: dict[str, Path]) -> None:
+def serve_evaluations(load_problem: Callable[[str], Problem]) -> None:
     """Answer each line "problem, tab, coordinates" with the objective and the constraints."""
-    load = cache(partial(load_problem, own_problems=own_problems))
+    load = cache(load_problem)
     for number, line in enumerate(sys.stdin, start=1):
         name, _, coordinates = line.partition("\t")
         try:

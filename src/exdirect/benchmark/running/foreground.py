@@ -11,7 +11,6 @@ from typing import NoReturn
 import numpy as np
 from numpy.typing import ArrayLike
 
-from exdirect.benchmark.fingerprints import run_file
 from exdirect.benchmark.running.choice import SingleRun, choose_run
 from exdirect.benchmark.running.meter import Meter
 from exdirect.benchmark.running.supervisor import call_solver
@@ -67,7 +66,7 @@ def run_once(
         on_record: Gets each improvement of the best feasible value.
         abandon: Must end the process. It is called if the solver keeps catching its stop.
     """
-    solve = run_file(run.entry.solver.path).solve
+    solve = run.entry.solver.load()
     rows: list[tuple[Array, float, Array]] = []
     stack: list[str] = []
 

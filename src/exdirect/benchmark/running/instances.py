@@ -1,6 +1,5 @@
 """Generating a study's problems, and the file that describes them."""
 
-import time
 from pathlib import Path
 from typing import Any
 
@@ -9,6 +8,7 @@ from exdirect.benchmark.config.suites import Suite
 from exdirect.benchmark.files import StudyError, read_document, write_document
 from exdirect.benchmark.fingerprints import run_file
 from exdirect.benchmark.running import signatures
+from exdirect.benchmark.running.description import describe
 from exdirect.benchmark.running.plan import Plan
 from exdirect.problems import Problem, load
 
@@ -52,27 +52,9 @@ def write_instances(plan: Plan, path: Path | None = None) -> None:
 
 def _describe(name: str, plan: Plan) -> dict[str, Any]:
     problem = load_problem(name, plan.own_problems)
-    file, optimum = plan.own_problems.get(name), problem.optimum
-    start = time.perf_counter()
-    try:
-        problem.evaluate(problem.bounds.mean(axis=1))
-    except Exception as error:
-        raise StudyError(f"{file or name} fails at the centre of its box: {error!r}") from error
-    seconds = time.perf_counter() - start
-    return {
-        "dimension": problem.dimension,
-        "bounds": problem.bounds.tolist(),
-        "n_constraints": problem.n_constraints,
-        "x": None if optimum is None or optimum.x is None else optimum.x.tolist(),
-        "value": None if optimum is None else optimum.value,
-        "proven": optimum is not None and optimum.proven,
-        "signature": (
-            signatures.signature(problem)
-            if file is None
-            else signatures.guarded_signature(problem, seconds)
-        ),
-        "code": None if file is None else plan.sources.own_fingerprint(file),
-    }
+    file = plan.own_problems.get(name)
+    code = None if file is None else plan.sources.own_fingerprint(file)
+    return describe(problem, str(file or name), own=file is not None) | {"code": code}
 
 
 def _describe_unchanged(

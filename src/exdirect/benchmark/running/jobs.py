@@ -78,7 +78,9 @@ class _Job:
 
         def prepare(run: Run) -> Attempt:
             call, problem = partial(solve, run), load(run.problem)
-            return Attempt(call, problem, run.seed, self._budget(run), run.kind, run.tolerances)
+            return Attempt(
+                call, problem, run.seed, self._budget(run), run.kind, run.tolerances, run.protocol
+            )
 
         return Supervisor(
             prepare,

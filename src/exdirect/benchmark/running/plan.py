@@ -13,10 +13,13 @@ from typing import Any
 from exdirect.benchmark.config.budgets import NOMINAL_DIMENSION, Budget
 from exdirect.benchmark.config.entries import Entry
 from exdirect.benchmark.config.layout import Layout, slug
+from exdirect.benchmark.config.own_problems import OwnProblems
 from exdirect.benchmark.config.preset import read_preset
 from exdirect.benchmark.config.suites import Suite
 from exdirect.benchmark.files import StudyError, read_text
 from exdirect.benchmark.fingerprints import PACKAGE, Sources, digest, versions_of
+from exdirect.benchmark.protocol import SuiteProtocol
+from exdirect.problems import Problem
 
 _RUNNING = Path(__file__).parent
 # The code that every run passes through, with the built-in problems among its imports.
@@ -41,6 +44,7 @@ class Run:
     budgets: tuple[Budget, ...]
     kind: str
     tolerances: Sequence[float]
+    protocol: SuiteProtocol
 
     def budget(self, dimension: int) -> int:
         """The lesser of the suite's budget and the solver's own."""
@@ -104,7 +108,13 @@ class Plan:
                 seed = derive_seed(self.preset.seed, entry.solver.name, problem, replicate)
                 # A program's list of trials needs a key for each suite that has the problem.
                 key = digest(content, seed, suite.name if entry.solver.external else None)
-                yield Run(key, *place, replicate, seed, budgets, *targets)
+                yield Run(key, *place, replicate, seed, budgets, *targets, definition.protocol)
+
+    def load_problem(self, name: str) -> Problem:
+        return OwnProblems(self.layout).load(name)
+
+    def reproduction_fingerprint(self) -> str:
+        return self.sources.fingerprint(PACKAGE / "benchmark" / "reproduction.py")
 
     def problems(self) -> list[str]:
         suites = self.preset.suites.values()
@@ -161,7 +171,9 @@ class Plan:
         path, definition = self.own_problems.get(problem), self.preset.suites[suite].definition
         code = None if path is None else self._fingerprint(path)
         distances = definition.tolerances[problem] if definition.kind == "distance" else None
-        return digest(problem, code, versions_of(definition.libraries), distances)
+        return digest(
+            problem, code, versions_of(definition.libraries), distances, repr(definition.protocol)
+        )
 
     def _batches_of(self, key: str) -> dict[str, Batch]:
         """The entry's jobs by name. They do not depend on which other solvers there are."""

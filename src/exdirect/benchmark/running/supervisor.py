@@ -19,6 +19,7 @@ import numba.core.event
 import numpy as np
 import psutil
 
+from exdirect.benchmark.protocol import SuiteProtocol
 from exdirect.benchmark.running.meter import Meter
 from exdirect.benchmark.task import Array, Task
 from exdirect.problems import Problem
@@ -41,6 +42,7 @@ class Attempt(NamedTuple):
     budget: int
     kind: str
     tolerances: Sequence[float]
+    protocol: SuiteProtocol = SuiteProtocol()
 
 
 @dataclass(frozen=True)

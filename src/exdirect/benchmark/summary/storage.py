@@ -7,13 +7,14 @@ from typing import Any
 import pandas as pd
 
 from exdirect.benchmark.files import StudyError, read_document, write_document
+from exdirect.benchmark.protocol import SuiteProtocol
 from exdirect.benchmark.summary import tables
 from exdirect.benchmark.summary.study import Experiment, SolverInfo, Study, SuiteInfo, Target
 from exdirect.benchmark.summary.tables import REMEDY
 
 FORMAT = "exdirect-summary"
 PROBLEMS_FORMAT = "exdirect-problems"
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 FILES = ("study.json", "runs.csv", "timings.csv", "records.csv", "problems.json")
 
 
@@ -113,6 +114,9 @@ def _parse_suite(suite: dict[str, Any]) -> SuiteInfo:
         name: tuple(v) if isinstance(v, list) else v for name, v in suite.items()
     }
     fields["targets"] = tuple(Target(**target) for target in suite["targets"])
+    fields["protocol"] = SuiteProtocol(**suite.get("protocol", {}))
+    if isinstance(suite.get("tuning"), bool):
+        fields["tuning"] = "tuned" if suite["tuning"] else "unseen"
     return SuiteInfo(**fields)
 
 

@@ -3,6 +3,8 @@
 from dataclasses import dataclass, field
 from typing import Any
 
+from exdirect.benchmark.base_functions import function_of, group_of
+from exdirect.benchmark.protocol import SuiteProtocol
 from exdirect.benchmark.targets import scale_of
 
 # A best-known value is published to a few digits, so it is beaten only by this share of its size.
@@ -39,6 +41,7 @@ class SolverInfo:
         commit: That of the study which made its runs, as are the libraries' `versions`.
         limits: Its own budget, suites and largest dimension in words; empty if it has none.
         has_records: False for runs that format 1 stored.
+        defaults: Of the solver's parameters, as far as JSON holds them; empty before format 3.
     """
 
     key: str
@@ -54,6 +57,7 @@ class SolverInfo:
     versions: dict[str, str] = field(default_factory=dict)
     limits: str = ""
     has_records: bool = True
+    defaults: dict[str, Any] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -73,7 +77,11 @@ class SuiteInfo:
         best: The least feasible value of any run, or None.
         seeds: Runs of a random solver on each problem.
         outside: The problems were not written for this package.
-        tuning: Whether tuning saw the suite; None if its definition does not say.
+        tuning: What tuning saw of it: "unseen", other "instances" of its functions, results that
+            "guided" the design, or the problems that it was "tuned" on. None if it does not say.
+        functions: The function that each problem is an instance or variant of.
+        groups: The group of each problem's function, as COCO has them, or "".
+        noisy: Some problem has noise, its own or the protocol's.
     """
 
     name: str
@@ -98,8 +106,12 @@ class SuiteInfo:
     budget_rule: str | None = None
     seeds: int | None = None
     outside: bool = False
-    tuning: bool | None = None
+    tuning: str | None = None
     tuning_note: str = ""
+    functions: tuple[str, ...] = ()
+    groups: tuple[str, ...] = ()
+    protocol: SuiteProtocol = field(default_factory=SuiteProtocol)
+    noisy: bool = False
 
     def __post_init__(self) -> None:
         """Work out what format 1 does not store for each problem."""
@@ -110,6 +122,8 @@ class SuiteInfo:
             "sources": ("proven" if self.proven else "best-known",) * count,
             "scales": tuple(scale_of(self.kind, optimum or 0.0) for optimum in self.optima),
             "best": (None,) * count,
+            "functions": tuple(map(function_of, self.problems)),
+            "groups": tuple(map(group_of, self.problems)),
         }
         for name, values in implied.items():
             if not getattr(self, name):

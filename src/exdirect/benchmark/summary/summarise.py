@@ -6,6 +6,7 @@ from collections import defaultdict
 from dataclasses import replace
 from typing import Any
 
+from exdirect.benchmark.base_functions import function_of, group_of
 from exdirect.benchmark.config.solver_files import OURS
 from exdirect.benchmark.config.suites import Suite
 from exdirect.benchmark.files import StudyError
@@ -108,6 +109,7 @@ class _Gathered:
                 commit=self.commit,
                 versions=versions,
                 limits=entry.limits,
+                defaults=solver.plain_defaults,
             )
 
     def _result(self, run: FinishedRun, suite: Suite) -> StoredRun:
@@ -233,6 +235,13 @@ def _describe_suite(plan: Plan, suite: Suite, problems: Instances) -> SuiteInfo:
         outside=definition.outside,
         tuning=definition.tuning,
         tuning_note=definition.tuning_note,
+        functions=tuple(
+            definition.functions.get(name) or problems[name].get("instance_of") or function_of(name)
+            for name in suite.problems
+        ),
+        groups=tuple(definition.groups.get(name) or group_of(name) for name in suite.problems),
+        protocol=definition.protocol,
+        noisy=definition.protocol.noisy or any(each.get("noisy") for each in members),
     )
 
 

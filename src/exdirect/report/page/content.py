@@ -136,7 +136,9 @@ def _notes(suite: SuiteInfo) -> list[str]:
     if suite.beaten:
         notes.append(f"A run went below the best-known value of {', '.join(suite.beaten)}.")
     if suite.tuning is not None:
-        notes.append(suite.tuning_note or f"{'Seen' if suite.tuning else 'Not seen'} in tuning.")
+        notes.append(
+            suite.tuning_note or f"{'Seen' if suite.tuning != 'unseen' else 'Not seen'} in tuning."
+        )
     return notes
 
 

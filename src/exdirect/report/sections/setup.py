@@ -135,7 +135,7 @@ def _tuning_matters(results: View) -> bool:
 
 def _tuning(origin: Pool) -> list[str]:
     """A sentence for each set of suites that say the same."""
-    alike: dict[tuple[bool | None, str], list[SuiteInfo]] = {}
+    alike: dict[tuple[str | None, str], list[SuiteInfo]] = {}
     for suite in origin.suites:
         alike.setdefault((suite.tuning, suite.tuning_note), []).append(suite)
     sentences = []
@@ -161,7 +161,8 @@ def _size(results: View, suite: SuiteInfo) -> list[str]:
         budget,
         ", ".join(marked),
         next(text for key, text in reversed(_SOURCES.items()) if key in suite.sources),
-        *[_TUNED[suite.tuning]] * _tuning_matters(results),
+        *[_TUNED[None if suite.tuning is None else suite.tuning != "unseen"]]
+        * _tuning_matters(results),
     ]
 
 

@@ -144,7 +144,7 @@ def _headline(results: View, found: Mapping[Pool, list[Lead | None]]) -> list[st
         lead.lead
         for pool, row in found.items()
         for lead in row
-        if lead and all(suite.tuning is False for suite in pool.suites)
+        if lead and all(suite.tuning == "unseen" for suite in pool.suites)
     ]
     apart = unseen and len(unseen) < len(values) and results.subject.solver == "exdir-local"
     return [
