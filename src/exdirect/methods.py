@@ -12,7 +12,7 @@ from exdirect.local import FORMER_INGREDIENTS, INGREDIENTS
 from exdirect.local.search import DEFAULTS, ExdirLocal
 from exdirect.parameters import GROUPS, Parameters, as_parameters
 from exdirect.support.arrays import Floats
-from exdirect.support.checks import choose
+from exdirect.support.names import choose
 
 METHODS = ("exdir-local", "exdir", "exdir-diag")
 Params = str | Parameters | Mapping[str, Any] | None

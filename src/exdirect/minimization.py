@@ -156,7 +156,7 @@ class _Run:
         """The way that suits the call. Without `watched`, nothing is done between trials."""
         self._optimizer, self._bar = optimizer, _progress_bar(stack, optimizer, progress)
         if optimizer.log:
-            optimizer.log.claim.make_sole()
+            optimizer.log.lock.stop_sharing()
         if self._workers != 1 or self._timeout is not None:
             # A time limit is a trial's, so then even a vectorized function gets one at a time.
             function = self._function.at_row if self._vectorized else self._function.at_point

@@ -98,7 +98,7 @@ class Optimizer:
             try:
                 self._resume(self.log)
             except BaseException:
-                self.log.claim.release()
+                self.log.lock.release()
                 raise
 
     @property
@@ -125,7 +125,7 @@ class Optimizer:
         if self._replaying:
             self._end_replay()
         if self._reason and self.log:
-            self.log.claim.release()
+            self.log.lock.release()
         return bool(self._reason)
 
     def ask(self) -> Floats:
@@ -175,7 +175,7 @@ class Optimizer:
         """
         self._end(reason)
         if self.log:
-            self.log.claim.release()
+            self.log.lock.release()
 
     def result(self) -> "lazy.results.Result":
         """The best point and all trials so far."""

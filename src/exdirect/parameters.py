@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 
 from exdirect.support.arrays import Floats
-from exdirect.support.checks import choose, number_between, whole_number
+from exdirect.support.checks import number_between, whole_number
+from exdirect.support.names import choose
 
 BASE_RULES = {
     "quantile": "The distance from the record to the quantile of all trials' values.",

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from exdirect.support import lazy
-from exdirect.support.checks import choose
+from exdirect.support.names import choose
 
 MOST_VARIABLES = 6
 _STYLES: dict[str, dict[str, Any]] = {

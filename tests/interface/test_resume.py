@@ -337,7 +337,7 @@ def test_a_second_run_on_a_log_is_refused_at_once(tmp_path):
         other = subprocess.run([sys.executable, "-c", script], cwd=tmp_path, capture_output=True)
         assert (other.returncode, other.stdout) == (1, b"")
         assert b"in use as the log of another process" in other.stderr
-        with pytest.raises(OSError, match="another call of minimize"):
+        with pytest.raises(OSError, match="another call in this process"):
             run(log=log)
         return True
 

@@ -17,9 +17,10 @@ from exdirect.history import spreadsheet
 from exdirect.history.outcomes import Outcome
 from exdirect.history.trial_log import LIMITS, is_log, read_log
 from exdirect.inputs.gate import Gate
-from exdirect.inputs.space import Space, folded, numbered
+from exdirect.inputs.space import Space, numbered
 from exdirect.support.arrays import Floats
 from exdirect.support.lazy import pd
+from exdirect.support.names import fold_label
 
 _CONSTRAINT = re.compile(r"g[1-9]\d{0,5}")
 
@@ -156,7 +157,7 @@ def _in_order_of(table: "pd.DataFrame", values: Floats) -> Floats | None:
 
 
 def _from_csv(path: Path, space: Space) -> tuple[list[Outcome], bool]:
-    wanted = {folded(name) for name in (*space.names, *numbered(space.dimension), "objective")}
+    wanted = {fold_label(name) for name in (*space.names, *numbered(space.dimension), "objective")}
     header, rows, delimiter = spreadsheet.read_rows(
         path, lambda cells: len(wanted.intersection(map(_heading, cells)))
     )
@@ -177,7 +178,7 @@ def _from_csv(path: Path, space: Space) -> tuple[list[Outcome], bool]:
 
 
 def _heading(cell: str) -> str:
-    return folded(cell).lstrip("# ") or cell  # NumPy's savetxt writes "# x1,x2,…"
+    return fold_label(cell).lstrip("# ") or cell  # NumPy's savetxt writes "# x1,x2,…"
 
 
 class _Columns:

@@ -16,7 +16,7 @@ from exdirect.history.outcomes import Outcome, constraint_table
 from exdirect.inputs.space import numbered
 from exdirect.support.checks import numbers
 from exdirect.support.lazy import pd
-from exdirect.support.locks import Claim
+from exdirect.support.locks import FileLock
 
 FORMAT = "exdirect trial log"
 FORMAT_VERSION = 1
@@ -29,7 +29,7 @@ _IF_ABSENT: dict[str, Any] = {"integers": []}
 
 
 class TrialLog:
-    """Claims a log, reads what it holds, and appends to it.
+    """Locks a log, reads what it holds, and appends to it.
 
     Args:
         path: The file, which is made if there is none.
@@ -55,12 +55,21 @@ class TrialLog:
         self.taken_in = 0
         self._mark: dict[str, bool] = {}
         self.path.parent.mkdir(parents=True, exist_ok=True)
-        self.claim = Claim(self.path)
+        self.lock = self._lock(self.path)
         try:
             self._open({k: v for k, v in json.loads(header).items() if k not in unchecked})
         except BaseException:
-            self.claim.release()
+            self.lock.release()
             raise
+
+    def _lock(self, path: Path) -> FileLock:
+        try:
+            return FileLock(path)
+        except BlockingIOError as holder:
+            raise BlockingIOError(
+                f"{self.path} is in use as the log of {holder}, and two runs would both pay for "
+                "every trial. Wait for that run to end, or give log= another path."
+            ) from None
 
     def _open(self, wanted: dict[str, Any]) -> None:
         data = self.path.read_bytes()
@@ -77,8 +86,9 @@ class TrialLog:
                 stream.write(whole)
                 stream.flush()
                 os.fsync(stream.fileno())
-            self.claim.extend(draft)
+            lock = self._lock(draft)
             draft.replace(self.path.resolve())
+            self.lock = lock
         self._write(b"")
 
     def mark_restart(self) -> None:

@@ -11,7 +11,8 @@ from typing import Any
 import numpy as np
 
 from exdirect.support.arrays import Floats, Mask
-from exdirect.support.checks import choose, numbers
+from exdirect.support.checks import numbers
+from exdirect.support.names import choose
 
 EQUALITY_TOLERANCE = 1e-4
 _SEQUENCES = (tuple, list, np.ndarray)

@@ -3,7 +3,6 @@
 import math
 import re
 import reprlib
-import unicodedata
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -12,6 +11,7 @@ import numpy as np
 from exdirect.engine.lattice import SIDE, Lattice
 from exdirect.support import checks
 from exdirect.support.arrays import Floats, Integers, Mask
+from exdirect.support.names import choose, fold_label
 
 MAX_DIMENSION = 100
 MOST_LEVELS = 10**12
@@ -19,11 +19,6 @@ MOST_LEVELS = 10**12
 SAME_POINT = 1e-9
 """Of a variable's size. A spreadsheet saves about ten digits of a known trial's coordinates."""
 _OTHER_COLUMNS = re.compile(r"iteration|objective|violation|in_bounds|g\d+")
-
-
-def folded(name: object) -> str:
-    """A name as it is compared: whatever its letter case, Unicode form and spacing."""
-    return " ".join(unicodedata.normalize("NFKC", str(name)).casefold().split())
 
 
 class Space:
@@ -178,14 +173,14 @@ class Space:
             return [self._in_order(item) for item in x0]
         if not hasattr(x0, "keys"):
             return x0
-        given = {folded(key): key for key in x0.keys()}  # noqa: SIM118 (a Series yields values)
-        missing = [name for name in self.names if folded(name) not in given]
+        given = {fold_label(key): key for key in list(x0.keys())}  # A Series yields its values.
+        missing = [name for name in self.names if fold_label(name) not in given]
         labelled = self.named and any(isinstance(key, str) for key in given.values())
         if len(missing) == self.dimension and not (labelled or isinstance(x0, Mapping)):
             return x0
         if missing:
             raise ValueError(f"x0 has no {missing[0]!r}, only {list(given.values())}")
-        return np.transpose([x0[given[folded(name)]] for name in self.names])
+        return np.transpose([x0[given[fold_label(name)]] for name in self.names])
 
     def _flags(self, option: str, given: Any) -> Mask:
         """From a flag a variable, one flag for all, names, or a mapping of names to flags."""
@@ -201,7 +196,7 @@ class Space:
                 given = dict.fromkeys(given, True)
         if isinstance(given, Mapping):
             kind = f"variable in {option}"
-            by_name = {checks.choose(kind, name, self.names): given[name] for name in given}
+            by_name = {choose(kind, name, self.names): given[name] for name in given}
             given = [by_name.get(name, False) for name in self.names]
         flags = np.asarray(given, dtype=object)
         if flags.shape not in ((), (1,), (self.dimension,)) or not all(
@@ -224,14 +219,14 @@ def _names(names: Sequence[object]) -> tuple[str, ...]:
     for name in names:
         if not isinstance(name, str) or not name.strip():
             raise TypeError(f"the keys of bounds must be the variables' names, not {name!r}")
-        if _OTHER_COLUMNS.fullmatch(folded(name)):
+        if _OTHER_COLUMNS.fullmatch(fold_label(name)):
             raise ValueError(
                 f"a variable cannot be named {name!r}: tables of trials keep iteration, objective, "
                 "violation, in_bounds and g1, g2, … for other columns"
             )
-        if seen.setdefault(folded(name), name) != name:
+        if seen.setdefault(fold_label(name), name) != name:
             raise ValueError(
-                f"the names {seen[folded(name)]!r} and {name!r} differ only in letter case or "
+                f"the names {seen[fold_label(name)]!r} and {name!r} differ only in letter case or "
                 "spacing, so a table could not tell them apart"
             )
     return tuple(seen.values())

@@ -16,6 +16,7 @@ from exdirect.loop.screening import ScreenedCourse
 from exdirect.methods import METHODS, Params, start_search
 from exdirect.support import checks
 from exdirect.support.arrays import Floats
+from exdirect.support.names import choose
 
 MOST_BATCH_SIZE = 10**6
 _ONLY_EXDIR_LOCAL = {
@@ -48,7 +49,7 @@ class Plan:
         batch_size: int | None,
     ) -> None:
         self.space, self.gate = space, gate
-        self._method, self._params = checks.choose("method", method, METHODS), params
+        self._method, self._params = choose("method", method, METHODS), params
         self._without = [without] if isinstance(without, str) else list(without)
         self.takes_given = self._method == "exdir-local"
         for option, value in {"x0": x0, "known": known, "batch_size": batch_size}.items():
@@ -103,7 +104,7 @@ class Plan:
         if self.takes_given:
             stated = {"method"}
             if isinstance(self._params, Mapping):
-                stated |= {str(key).strip().casefold() for key in self._params}
+                stated |= {choose("parameter", key, settings) for key in self._params}
             elif self._params is not None:
                 stated = set(settings) - {"without"}
             self.unchecked = set(settings) - stated

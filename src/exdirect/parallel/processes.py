@@ -5,8 +5,6 @@ The standard library's pools cannot end one worker, and break as a whole when on
 
 import math
 import multiprocessing
-import os
-import signal
 import sys
 import threading
 import time
@@ -20,7 +18,7 @@ from typing import Any
 
 from exdirect.parallel.portable import Portable, Raised
 from exdirect.support.arrays import Floats
-from exdirect.support.lazy import psutil
+from exdirect.support.processes import describe_exit, kill_tree, start_session
 
 POLL_SECONDS = 0.05
 _READY = "ready"
@@ -83,11 +81,11 @@ class _Worker:
         if alive:
             return self._x, Lost(f"it was ended after the trial_timeout of {self._timeout:g} s")
         if self._ready:
-            return self._x, Lost(f"its process {_fate(self._process.exitcode)}")
+            return self._x, Lost(f"its process {describe_exit(self._process.exitcode)}")
         return Raised(
             RuntimeError(
-                f"A worker process {_fate(self._process.exitcode)} before its first trial. Where "
-                "processes are spawned, call minimize under `if __name__ == '__main__':`."
+                f"A worker process {describe_exit(self._process.exitcode)} before its first trial. "
+                "Where processes are spawned, call minimize under `if __name__ == '__main__':`."
             )
         )
 
@@ -95,7 +93,7 @@ class _Worker:
         """End the process and all that it started."""
         with self._ending:
             if not self.ended and self._process.pid is not None:
-                _kill_family(self._process.pid)
+                kill_tree(self._process.pid)
                 self._process.join()
             self.ended = True
 
@@ -195,10 +193,7 @@ class Supervised(_Crew):
 def _serve(function: Portable, connection: Any) -> None:
     global _starting
     _starting = threading.Lock()  # It was held at the fork.
-    if hasattr(os, "setsid"):
-        # Ctrl-C is the parent's to handle, and the session marks what a trial has started.
-        os.setsid()
-    threading.Thread(target=_end_with_parent, daemon=True).start()
+    start_session()
     connection.send(_READY)
     with suppress(EOFError):
         while (x := connection.recv()) is not None:
@@ -210,49 +205,3 @@ def _serve(function: Portable, connection: Any) -> None:
                 with suppress(AttributeError, OSError, ValueError):
                     stream.flush()
             connection.send(outcome)
-
-
-def _end_with_parent() -> None:
-    parent, parent_id = multiprocessing.parent_process(), os.getppid()
-    if parent is not None:
-        # Other children of the parent can keep its sentinel open.
-        while parent.is_alive() and os.getppid() == parent_id:
-            parent.join(0.5)
-        _kill_family(os.getpid())
-
-
-def _kill_family(pid: int) -> None:
-    """End a worker, the members of its session, and the descendants of all these.
-
-    The session holds those whose parents have died, and the descendants those that have left it.
-    """
-    family: set[Any] = set()
-    # Stopped processes start no others, so the search comes to an end.
-    while new := _family(pid) - family:
-        family |= new
-        for process in new:
-            if process.pid != os.getpid():
-                with suppress(psutil.Error):
-                    process.suspend()
-    for process in sorted(family, key=lambda process: process.pid == os.getpid()):
-        with suppress(psutil.Error):
-            process.kill()
-
-
-def _family(pid: int) -> set[Any]:
-    family = set()
-    for candidate in psutil.pids():
-        with suppress(psutil.Error, OSError):
-            if candidate == pid or (hasattr(os, "getsid") and os.getsid(candidate) == pid):
-                process = psutil.Process(candidate)
-                if process not in family:
-                    family.add(process)
-                    family.update(process.children(recursive=True))
-    return family
-
-
-def _fate(exit_code: int | None) -> str:
-    if exit_code is not None and exit_code < 0:
-        with suppress(ValueError):
-            return f"died of the signal {signal.Signals(-exit_code).name}"
-    return f"ended with the exit code {exit_code}"

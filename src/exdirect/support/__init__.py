@@ -1,1 +1,1 @@
-"""Small tools that every layer uses: array types, checks of arguments, compilation and locks."""
+"""Small tools that every layer uses: arrays, checks, names, compilation, locks and processes."""

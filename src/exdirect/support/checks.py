@@ -1,28 +1,17 @@
 """Checks of what users pass in and of what their functions return."""
 
-import difflib
 import math
 import reprlib
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from numbers import Integral, Real
 from typing import Any, cast
 
 import numpy as np
 
 from exdirect.support.arrays import Floats
+from exdirect.support.names import choose as choose
 
 _FLOAT = np.dtype(float)
-
-
-def choose(kind: str, name: object, known: Iterable[str]) -> str:
-    """The one of `known` that `name` means, in any letter case, or an error with a suggestion."""
-    by_folded = {candidate.casefold(): candidate for candidate in known}
-    folded = str(name).strip().casefold()
-    if isinstance(name, str) and folded in by_folded:
-        return by_folded[folded]
-    close = difflib.get_close_matches(folded, by_folded, n=1)
-    hint = f" Did you mean {by_folded[close[0]]!r}?" if close else ""
-    raise ValueError(f"Unknown {kind} {name!r}.{hint} Known: {', '.join(by_folded.values())}.")
 
 
 def whole_number(name: str, value: object, least: int, most: float = math.inf) -> int:

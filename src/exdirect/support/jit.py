@@ -4,7 +4,6 @@ import hashlib
 import os
 import stat
 import tempfile
-import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, suppress
 from pathlib import Path
@@ -18,6 +17,8 @@ from numba.core import cgutils
 from numba.core.caching import FunctionCache
 from numba.core.compiler_lock import global_compiler_lock
 from numba.extending import intrinsic, is_jitted
+
+from exdirect.support.locks import FileLock
 
 Function = TypeVar("Function", bound=Callable[..., object])
 _config: Any = numba.config
@@ -123,23 +124,13 @@ def _compile_in_turns(compiled: Any, source: str) -> None:
         with global_compiler_lock, ExitStack() as stack:
             # A kernel that another one calls is compiled in its caller's turn.
             if not _compiling:
-                with suppress(ImportError, OSError):
-                    _wait_for_lock(stack.enter_context(open(source, "rb")).fileno())
+                with suppress(OSError):
+                    stack.enter_context(FileLock(Path(source), wait=_LONGEST_WAIT, read_only=True))
             _compiling.append(compiled)
             stack.callback(_compiling.pop)
             return compile_now(signature)
 
     compiled.compile = compile_in_turn
-
-
-def _wait_for_lock(descriptor: int) -> None:
-    import fcntl  # Windows has none, and there each process compiles for itself.
-
-    deadline = time.monotonic() + _LONGEST_WAIT
-    while time.monotonic() < deadline:
-        with suppress(BlockingIOError):
-            return fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        time.sleep(0.01)
 
 
 def _cache_in_temporary_folder(compiled: Any) -> None:

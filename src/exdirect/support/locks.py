@@ -1,89 +1,104 @@
-"""One process at a time for a trial log.
-
-The lock is the operating system's, on the log itself, so it ends with a killed process.
-"""
+"""One process at a time for a file."""
 
 import os
 import sys
+import time
 import weakref
+from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
+from typing import Self
 
 if sys.platform != "win32":
     import fcntl
 
-
-class _Lock:
-    """An open file with a lock on it, which lasts until nothing refers to this object."""
-
-    def __init__(self, path: Path) -> None:
-        self.sole = False
-        descriptor = os.open(path, os.O_WRONLY | os.O_APPEND)
-        self.close = weakref.finalize(self, os.close, descriptor)
-        try:
-            if sys.platform != "win32":
-                fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except BlockingIOError:
-            self.close()
-            raise _in_use(path, "another process") from None
-        except OSError:
-            pass  # Some network file systems have no locks.
-        if sys.platform == "win32":
-            self.close()  # An open file could not be replaced.
+_RETRY_SECONDS = 0.02
 
 
-_held: "weakref.WeakValueDictionary[tuple[int, int], _Lock]" = weakref.WeakValueDictionary()
+class FileLock:
+    """Keeps other processes from a file until it is released or dropped, or its process ends.
 
+    The lock is the operating system's, so a killed process leaves none behind, and a forked child
+    does not hold it. Locks within a process are shared, so that a notebook can replace an object
+    that is still alive. Where the file system has no locks, as on some clusters, all succeed.
 
-class Claim:
-    """Keeps other processes from a file until it is released or dropped.
+    Args:
+        path: The file, which is made if there is none.
+        wait: The seconds to wait for another process, up to `math.inf`.
+        read_only: The file exists, and may not be writable.
 
-    Claims within a process share the lock, so that a notebook can replace an `Optimizer` that is
-    still alive.
+    Raises:
+        BlockingIOError: The file is in use. Its argument says by whom.
     """
 
-    def __init__(self, path: Path) -> None:
-        self._locks: list[_Lock] = []
-        self._sole = False
-        path.open("ab").close()
-        self.extend(path)
+    def __init__(self, path: Path, *, wait: float = 0.0, read_only: bool = False) -> None:
+        flags = os.O_RDONLY if read_only else os.O_WRONLY | os.O_APPEND | os.O_CREAT
+        file = _OpenFile(os.open(path, flags, 0o666))
+        status = os.fstat(file.descriptor)
+        if (shared := _locked.get((status.st_dev, status.st_ino))) is None:
+            try:
+                file.lock(time.monotonic() + wait)
+            except BaseException:
+                file.close()
+                raise
+            shared = _locked[status.st_dev, status.st_ino] = file
+        elif shared.owner() is not None:
+            raise BlockingIOError("another call in this process")
+        self._file: _OpenFile | None = shared
 
-    def extend(self, path: Path) -> None:
-        """Claim another file too, such as one that is to replace the first."""
-        status = path.stat()
-        lock = _held.get((status.st_dev, status.st_ino))
-        if lock is not None and lock.sole:
-            raise _in_use(path, "another call of minimize")
-        lock = _held[status.st_dev, status.st_ino] = lock or _Lock(path)
-        self._locks.append(lock)
+    def __enter__(self) -> Self:
+        return self
 
-    def make_sole(self) -> None:
-        """Refuse later claims from this process too."""
-        self._sole = True
-        for lock in self._locks:
-            lock.sole = True
+    def __exit__(self, *error: object) -> None:
+        self.release()
+
+    def stop_sharing(self) -> None:
+        """Refuse later locks from this process too."""
+        if self._file is not None:
+            self._file.owner = weakref.ref(self)
 
     def release(self) -> None:
         """Give the file up."""
-        for lock in self._locks if self._sole else ():
-            lock.sole = False
-        self._locks.clear()
+        if self._file is not None and self._file.owner() is self:
+            self._file.owner = _nobody
+        self._file = None
 
 
-def _in_use(path: Path, by: str) -> OSError:
-    return BlockingIOError(
-        f"{path} is in use as the log of {by}, and two runs would both pay for every trial. "
-        "Wait for that run to end, or give log= another path."
-    )
+class _OpenFile:
+    """A descriptor that is closed, and so unlocked, when nothing refers to this object."""
+
+    def __init__(self, descriptor: int) -> None:
+        self.descriptor = descriptor
+        self.close = weakref.finalize(self, os.close, descriptor)
+        self.owner: Callable[[], FileLock | None] = _nobody
+
+    def lock(self, deadline: float) -> None:
+        if sys.platform == "win32":
+            self.close()  # It has no such locks, and an open file could not be replaced.
+            return
+        while True:
+            try:
+                return fcntl.flock(self.descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            except BlockingIOError:
+                if time.monotonic() >= deadline:
+                    raise BlockingIOError("another process") from None
+                time.sleep(_RETRY_SECONDS)
+            except OSError:
+                return
+
+
+def _nobody() -> None:
+    return None
 
 
 def _drop_in_child() -> None:
-    """A forked worker that outlives the run must not keep the lock."""
-    for lock in list(_held.values()):
+    """A forked worker that outlives its parent must not keep the parent's locks."""
+    for file in list(_locked.values()):
         with suppress(OSError):
-            lock.close()
-    _held.clear()
+            file.close()
+    _locked.clear()
 
 
+_locked: "weakref.WeakValueDictionary[tuple[int, int], _OpenFile]" = weakref.WeakValueDictionary()
 if hasattr(os, "register_at_fork"):
     os.register_at_fork(after_in_child=_drop_in_child)
