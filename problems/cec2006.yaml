@@ -6,7 +6,7 @@ suites:
     kind: relative
     tolerances: [1e-4]
     libraries: [pymoo]
-    tuning: true
+    tuning: tuned
     tuning_note: Tuning saw these problems.
     problems:
       - cec2006/g01

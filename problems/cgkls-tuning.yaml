@@ -3,7 +3,7 @@ defaults:
   family: cgkls
   tolerances: [1e-2, 1e-3, 1e-4]
   headline: 1e-3
-  tuning: true
+  tuning: tuned
   tuning_note: These are tuning instances.
 suites:
   tuning-cgkls-2d:

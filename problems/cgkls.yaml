@@ -3,7 +3,7 @@ defaults:
   family: cgkls
   tolerances: [1e-2, 1e-3, 1e-4]
   headline: 1e-3
-  tuning: false
+  tuning: instances
   tuning_note: Tuning used other functions of the same classes, from number 1001.
 suites:
   cgkls-2d:

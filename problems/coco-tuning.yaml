@@ -5,7 +5,7 @@ defaults:
   headline: 1e-2
   outside: true
   libraries: [cocoex]
-  tuning: true
+  tuning: tuned
   tuning_note: These are tuning instances.
 suites:
   tuning-bbob-constrained-2d:

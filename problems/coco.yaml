@@ -5,8 +5,8 @@ defaults:
   headline: 1e-2
   outside: true
   libraries: [cocoex]
-  tuning: false
-  tuning_note: Tuning used instances from 101 of the same functions, and none of these.
+  tuning: instances
+  tuning_note: Tuning used instances from 101 of the same functions.
 suites:
   bbob-constrained-2d:
     title: "bbob-constrained, 2-D"

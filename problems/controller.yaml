@@ -6,6 +6,6 @@ suites:
     kind: relative
     tolerances: [0.1, 0.03, 0.01]
     headline: 0.03
-    tuning: true
+    tuning: tuned
     tuning_note: Tuning saw this problem.
     problems: [controller]

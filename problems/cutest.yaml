@@ -8,8 +8,8 @@ defaults:
 suites:
   cutest:
     title: CUTEst
-    tuning: false
-    tuning_note: Tuning used the other half of the selection, and none of these.
+    tuning: guided
+    tuning_note: Tuning used the other half of the selection, but HS72 of this half guided the design.
     problems: [
       cutest/avgasa, cutest/avgasb, cutest/biggsc4, cutest/camshape, cutest/hatfldh,
       cutest/himmelp2, cutest/himmelp3, cutest/himmelp4, cutest/himmelp5, cutest/himmelp6,
@@ -19,7 +19,7 @@ suites:
     ]
   tuning-cutest:
     title: CUTEst, for tuning
-    tuning: true
+    tuning: tuned
     tuning_note: These are tuning problems.
     problems: [
       cutest/hs101, cutest/hs102, cutest/hs103, cutest/hs104, cutest/hs106, cutest/hs18,

@@ -6,7 +6,7 @@ suites:
     kind: relative
     tolerances: [1e-1, 1e-2, 1e-3, 1e-4]
     outside: true
-    tuning: true
+    tuning: tuned
     tuning_note: Tuning used the spring and problems of the cantilever's form, and none of the other nine.
     problems: [
       engineering/spring, engineering/welded-beam, engineering/pressure-vessel,

@@ -2,7 +2,7 @@
 defaults:
   family: gkls
   kind: distance
-  tuning: true
+  tuning: guided
   tuning_note: Tuning used other functions of this generator, but results on these guided the design.
 suites:
   gkls-1: {title: GKLS class 1, problems: [gkls-1/1..100], tolerances: [1e-4]}

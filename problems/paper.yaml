@@ -1,7 +1,7 @@
 # Problems 1, 3 and 7 of Gorodetsky (2020), reconstructed, at the paper's tolerances.
 defaults:
   tolerances: {gorodetsky-1: 0.002, gorodetsky-3: 0.00051, gorodetsky-7: 0.00051}
-  tuning: true
+  tuning: tuned
   tuning_note: Tuning saw these three problems.
 suites:
   paper:

@@ -5,6 +5,6 @@ suites:
     family: rough
     kind: absolute
     tolerances: [1e-3]
-    tuning: true
+    tuning: tuned
     tuning_note: Tuning saw these problems.
     problems: [rough/1..108]

@@ -5,6 +5,7 @@ from typing import Any
 
 from exdirect.benchmark.base_functions import function_of, group_of
 from exdirect.benchmark.protocol import SuiteProtocol
+from exdirect.benchmark.summary.tuning import CORRECTIONS
 from exdirect.benchmark.targets import scale_of
 
 # A best-known value is published to a few digits, so it is beaten only by this share of its size.
@@ -114,7 +115,11 @@ class SuiteInfo:
     noisy: bool = False
 
     def __post_init__(self) -> None:
-        """Work out what format 1 does not store for each problem."""
+        """Work out what earlier formats do not store."""
+        if self.tuning_note in CORRECTIONS:
+            grade, note = CORRECTIONS[self.tuning_note]
+            object.__setattr__(self, "tuning", grade)
+            object.__setattr__(self, "tuning_note", note)
         count = len(self.problems)
         implied = {
             "dimensions": (self.dimension,) * count,
@@ -223,3 +228,14 @@ class Study:
         """The solvers under study: those run against a stored field, or else the user's own."""
         solvers = self.solvers_of("main")
         return [s for s in solvers if (s.stored is None if self.against else s.own)]
+
+    def variants(self, subject: str | None = None) -> dict[str, str]:
+        """The further entries of the solvers under study, each with the key that stands for it.
+
+        That is a solver's first entry in the main comparison, unless another is the `subject`.
+        """
+        main = self.solvers_of("main")
+        studied = [s for s in main if s.key == subject] + self.newcomers or main[:1]
+        first = {(s.solver, s.stored): s.key for s in reversed(studied)}
+        bases = {s.key: first.get((s.solver, s.stored), s.key) for s in main}
+        return {key: base for key, base in bases.items() if key != base}
