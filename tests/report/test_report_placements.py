@@ -11,9 +11,9 @@ from exdirect.benchmark.files import StudyError
 from exdirect.benchmark.running.instances import write_instances
 from exdirect.benchmark.running.jobs import run_batch
 from exdirect.benchmark.running.plan import Plan
+from exdirect.benchmark.running.replay import replay
 from exdirect.benchmark.summary.summarise import summarise
 from exdirect.report.options import read_settings
-from exdirect.report.orders import start_replays
 from exdirect.report.output import Output
 from exdirect.report.sections import placements
 from exdirect.report.style import figure_style
@@ -64,9 +64,11 @@ def order(finished, tmp_path, monkeypatch):
         wanted = [{"solver": "mine", "problem": "slope", **keys}]
         settings = read_settings(figures={"placements": wanted, "replay_seconds": seconds})
         results, out = View(finished[1], settings), Output(Path("drawn"))
-        replays = start_replays(results, Path("drawn"), str(ROOT), CONFIG)
+        replays = replay(
+            Plan(ROOT, CONFIG), finished[1], results.settings.placements, seconds, Path("kept")
+        )
         with figure_style():
-            placements.build(results, (replay.result() for replay in replays), out)
+            placements.build(results, replays, out)
         return out.results["placements"]
 
     return draw

@@ -39,7 +39,19 @@ def main() -> None:
 
         if given.command == "draw":
             settings, config = from_json(given.settings), json.loads(given.config)
-            draw(given.summary, given.folder, settings, given.base, config)
+            replays = []
+            if settings.placements:
+                from exdirect.benchmark.running.plan import Plan
+                from exdirect.benchmark.running.replay import replay
+                from exdirect.benchmark.summary import read_summary
+
+                summary, plan = read_summary(given.summary), Plan(given.base, config)
+                requests, kept = (
+                    settings.for_study(summary.study).placements,
+                    given.folder / "placements",
+                )
+                replays = replay(plan, summary, requests, settings.replay_seconds, kept)
+            draw(given.summary, given.folder, settings, replays, Path("results", "reference"))
         else:
             draw_previews(given.summary, given.folder)
 

@@ -1,23 +1,25 @@
-"""From a summary folder to everything that the paper includes."""
+"""From a summary to one figure, to all that the paper includes, or to the whole report.
 
+A summary is given as it was read, or by its folder. `reference` is a folder whose runs of
+Gorodetsky's experiments serve if the settings include them and the summary has none.
+"""
+
+import re
+from collections.abc import Callable, Sequence
+from functools import partial
 from pathlib import Path
-from typing import Any
 
-from exdirect.benchmark.files import StudyError, stored
-from exdirect.benchmark.reproduction import FILE_NAME, Reproduction, read_reproduction
-from exdirect.benchmark.summary import read_study, read_summary
-from exdirect.report.article import (
-    claims,
-    literature,
-    paper_methods,
-    pictures,
-    response,
-    robustness,
-)
-from exdirect.report.grouping import for_panels
+from matplotlib.figure import Figure
+
+from exdirect.benchmark.config.settings import match_name
+from exdirect.benchmark.files import StudyError, stored, write_text
+from exdirect.benchmark.placements import Replay
+from exdirect.benchmark.summary import Summary, read_summary
+from exdirect.report import style
+from exdirect.report.article import parts, robustness
 from exdirect.report.options import Settings
-from exdirect.report.orders import start_replays
-from exdirect.report.output import Output
+from exdirect.report.output import Drawing, Output
+from exdirect.report.page.document import document
 from exdirect.report.sections import (
     ablation,
     caveats,
@@ -32,91 +34,141 @@ from exdirect.report.sections import (
     standing,
     timings,
 )
-from exdirect.report.style import figure_style
-from exdirect.report.text import latex
+from exdirect.report.typeset import typeset
 from exdirect.report.view import View
 
 _FROM_RUNS = (
     *(setup, caveats, standing, duels, charts, shares, comparison),
     *(robustness, sensitivity, details, timings),
 )
-_REFERENCE = Path("results", "reference")
 _PREVIEW = Settings(width=8.4, font_size=10.5, dpi=130)
 
 
+def figure(
+    summary: Summary | Path,
+    name: str,
+    settings: Settings | None = None,
+    replays: Sequence[Replay] = (),
+    reference: Path | None = None,
+) -> Figure:
+    """One figure with all its panels. `NAME-2` is its second page, as the report has it.
+
+    Raises:
+        StudyError: The summary has no such figure. The message lists those that it has.
+    """
+    results, article = _open(summary, settings, reference)
+    makers = _figures(results, article, replays)
+    wanted, page = _meant(name, list(makers))
+    with style.figure_style(results.settings, _texts(results, replays), paged=bool(page)):
+        if drawings := (makers[wanted]() if wanted in makers else [])[max(page - 1, 0) :]:
+            return drawings[0].figure
+    names = figure_names(summary, settings, replays, reference)
+    respelt = match_name(name, names, "figure", f"The summary of {results.study.preset}")
+    return figure(summary, respelt, settings, replays, reference)
+
+
+def figure_names(
+    summary: Summary | Path,
+    settings: Settings | None = None,
+    replays: Sequence[Replay] = (),
+    reference: Path | None = None,
+) -> list[str]:
+    """The figures for which the summary has data."""
+    results, article = _open(summary, settings, reference)
+    with style.figure_style(results.settings, _texts(results, replays), paged=False):
+        return [name for name, make in _figures(results, article, replays).items() if make()]
+
+
 def draw(
-    summary: Path,
+    summary: Summary | Path,
     folder: Path,
     settings: Settings | None = None,
-    base: str = ".",
-    config: dict[str, Any] | None = None,
-) -> None:
-    """Replace the contents of `figures` and `tables` in the folder.
-
-    `base` is the Snakefile's folder and `config` its `--config`. They lead to the solver and the
-    problem of a run whose placement is ordered.
-    """
-    if not stored(summary / "study.json").exists():
-        raise StudyError(f"There is no summary in {summary} to draw from. Run the study first.")
-    results = View(read_summary(summary), settings)
-    settings = results.settings
-    source = _with_single_runs(summary, settings)
-    single_runs = read_reproduction(source / FILE_NAME) if source else None
-    replays = start_replays(results, folder, base, config or {})
-    out = Output(folder, settings.formats)
-    texts = [solver.label for solver in results.study.solvers]
-    texts += [suite.title + suite.family for suite in results.suites]
-    with figure_style(settings, [*texts, *(order.problem for order in settings.placements)]):
+    replays: Sequence[Replay] = (),
+    reference: Path | None = None,
+) -> View:
+    """Write `figures` and `tables` in the folder, in place of those of an earlier drawing."""
+    results, article = _open(summary, settings, reference)
+    out = Output(folder, results.settings.formats)
+    with style.figure_style(results.settings, _texts(results, replays)):
         for section in _FROM_RUNS:
             section.build(results, out)
-        ablation.build(results, single_runs.ingredients if single_runs else {}, out)
-        if single_runs:
-            _draw_on_request(results, single_runs, out)
-        placements.build(results, (replay.result() for replay in replays), out)
-    if source and source != summary:
-        study = latex(read_study(source).preset)
-        out.say("borrowed", rf"These runs are stored ones, from the study \texttt{{{study}}}.")
+        ablation.build(results, article.ingredients, out)
+        article.build(results, out)
+        placements.build(results, replays, out)
     out.close()
+    return results
 
 
-def _with_single_runs(summary: Path, settings: Settings) -> Path | None:
-    """The folder that has the paper's experiments. The reference stands in if they are wanted."""
-    folders = [summary, *[_REFERENCE] * bool(settings.include)]
-    found = next((folder for folder in folders if stored(folder / FILE_NAME).exists()), None)
-    if found is None and settings.include:
-        raise StudyError(
-            f"{settings.where} > report > include: {summary} has no {FILE_NAME}. Run snakemake "
-            "with this preset to make it."
-        )
-    return found
-
-
-def _draw_on_request(results: View, single_runs: Reproduction, out: Output) -> None:
-    if "methods" in results.settings.include:
-        out.say("methods", "yes")
-        out.table("groups", claims.groups_table(single_runs))
-        pictures.draw_partitions(single_runs, out)
-        if "controller" in results.families():
-            response.build(single_runs.tuning, out)
-    if "reproduction" in results.settings.include:
-        claims.build(single_runs, out)
-        pictures.draw_placements(single_runs, out)
-        paper_methods.build(results, out)
-        literature.build(results, out)
+def write_report(
+    summary: Summary | Path,
+    folder: Path,
+    paper: Path | Sequence[Path],
+    settings: Settings | None = None,
+    replays: Sequence[Replay] = (),
+    reference: Path | None = None,
+) -> None:
+    """Write `figures`, `tables`, report.html and report.pdf. `paper` is as `typeset` takes it."""
+    results = draw(summary, folder, settings, replays, reference)
+    write_text(folder / "report.html", document(results))
+    typeset(paper, folder, folder / "report.pdf")
 
 
 def draw_previews(summary: Path, folder: Path) -> None:
-    """Write the pictures for a README.
-
-    They are results.png, with the data profiles of the outside suites or else of the others, and
-    placement.png if the summary has the paper's experiments.
-    """
-    results = View(read_summary(summary), _PREVIEW)
+    """Write a README's pictures: the first data profiles, and two placements of the paper's."""
+    results, article = _open(summary, _PREVIEW, None)
     folder.mkdir(parents=True, exist_ok=True)
-    with figure_style(_PREVIEW, (solver.label for solver in results.solvers)):
-        for drawing in charts.data_profiles(results, for_panels(results.origins[0].suites))[:1]:
-            drawing.figure.savefig(folder / "results.png")
-        if stored(summary / FILE_NAME).exists():
-            shown = [(1, "exdir"), (7, "exdir-diag")]
-            drawing = pictures.placement_figure(read_reproduction(summary / FILE_NAME), shown)
-            drawing.figure.savefig(folder / "placement.png")
+    with style.figure_style(_PREVIEW, _texts(results)):
+        profiles = charts.figures(results)[f"data-profiles-{results.origins[0].key}"]()
+        for name, drawings in (("results", profiles), ("placement", article.preview())):
+            for drawing in drawings[:1]:
+                drawing.figure.savefig(folder / f"{name}.png")
+
+
+def _open(
+    summary: Summary | Path, settings: Settings | None, reference: Path | None
+) -> tuple[View, parts.Article]:
+    folder = None
+    if not isinstance(summary, Summary):
+        folder = Path(summary)
+        if not stored(folder / "study.json").exists():
+            raise StudyError(f"There is no summary in {folder} to draw from. Run the study first.")
+        summary = read_summary(folder)
+    results = View(summary, settings)
+    return results, parts.open_article(results.settings, folder, reference)
+
+
+def _texts(results: View, replays: Sequence[Replay] = ()) -> list[str]:
+    """The user's texts that a figure may show, for which it needs fonts."""
+    texts = [solver.label + solver.key for solver in results.study.solvers]
+    texts += [suite.title + suite.family for suite in results.study.suites]
+    return texts + [replay.request.problem for replay in replays]
+
+
+def _figures(
+    results: View, article: parts.Article, replays: Sequence[Replay]
+) -> dict[str, Callable[[], list[Drawing]]]:
+    """For each name, what draws that figure alone. Without data, it draws nothing."""
+
+    def drawn_by(build: Callable[[View, Output], None], name: str) -> list[Drawing]:
+        out = Output()
+        build(results, out)
+        return out.drawings.get(name, [])
+
+    sections = {"head-to-head": duels.build, "costs": robustness.build}
+    sections |= {"sensitivity": sensitivity.build}
+    return {
+        **charts.figures(results),
+        **{name: partial(drawn_by, build, name) for name, build in sections.items()},
+        **article.figures(results),
+        **placements.figures(results, replays),
+    }
+
+
+def _meant(name: str, names: Sequence[str]) -> tuple[str, int]:
+    """A figure, and its page or 0. An opening that only one name has stands for it."""
+    if name in names:
+        return name, 0
+    if found := re.fullmatch(r"(.+)-(\d+)", name):
+        return found[1], int(found[2])
+    opening = [each for each in names if each.startswith(f"{name}-")]
+    return opening[0] if len(opening) == 1 else name, 0

@@ -10,10 +10,14 @@ import re
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from fnmatch import fnmatchcase
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from exdirect.benchmark.config.settings import conform, fold, parse_scalar
 from exdirect.benchmark.files import StudyError
+from exdirect.benchmark.placements import PlacementRequest
+
+if TYPE_CHECKING:
+    from exdirect.benchmark.summary import Study
 
 FORMATS = ("pdf", "svg", "png", "eps")
 PARTS = ("methods", "reproduction")
@@ -68,17 +72,6 @@ _SCHEMA = _keys(
 
 
 @dataclass(frozen=True)
-class PlacementOrder:
-    """A picture of one run's trials. `seed` counts from 0, and `variables` from 1."""
-
-    solver: str
-    problem: str
-    seed: int = 0
-    trials: int | None = None
-    variables: tuple[int, ...] = (1, 2)
-
-
-@dataclass(frozen=True)
 class Settings:
     """What the preset asks for. An empty selection means everything, or the report's own choice.
 
@@ -100,8 +93,19 @@ class Settings:
     dpi: int = 300
     colours: dict[str, str] = field(default_factory=dict)
     labels: dict[str, str] = field(default_factory=dict)
-    placements: tuple[PlacementOrder, ...] = ()
+    placements: tuple[PlacementRequest, ...] = ()
     replay_seconds: float = 30.0
+
+    def for_study(self, study: "Study") -> "Settings":
+        """The settings `checked` against a stored study."""
+        labels = {solver.key: solver.label for solver in study.solvers}
+        try:
+            return self.checked(labels, {suite.name: suite.problems for suite in study.suites})
+        except StudyError as error:
+            raise StudyError(
+                f"{error} This is the stored summary of {study.preset}. If the preset has more by "
+                "now, run the study first."
+            ) from None
 
     def checked(
         self, solvers: Mapping[str, str], suites: Mapping[str, Collection[str]]
@@ -133,10 +137,10 @@ class Settings:
             found = [name for name in suites if fnmatchcase(fold(name), fold(pattern))]
             return found or [_known(pattern, suites, "suite", f"{figures} > {key}")]
 
-        def placement(order: PlacementOrder) -> PlacementOrder:
+        def placement(request: PlacementRequest) -> PlacementRequest:
             where, problems = f"{figures} > placements", (p for of in suites.values() for p in of)
-            problem = _known(order.problem, problems, "problem", where)
-            return replace(order, solver=solver(order.solver, where), problem=problem)
+            problem = _known(request.problem, problems, "problem", where)
+            return replace(request, solver=solver(request.solver, where), problem=problem)
 
         chosen = (name for pattern in self.suites for name in matching(pattern, "suites"))
         return replace(
@@ -280,11 +284,11 @@ def _colour(value: object, where: str) -> str:
     return colors.to_hex(name)
 
 
-def _placement(item: dict[str, Any], where: str) -> PlacementOrder:
-    return PlacementOrder(
+def _placement(item: dict[str, Any], where: str) -> PlacementRequest:
+    return PlacementRequest(
         _text(item["solver"], f"{where} > solver"),
         _text(item["problem"], f"{where} > problem"),
         item.get("seed", 0),
         item.get("trials"),
-        tuple(item.get("variables", PlacementOrder.variables)),
+        tuple(item.get("variables", PlacementRequest.variables)),
     )

@@ -2,7 +2,9 @@
 
 import logging
 import math
-from collections.abc import Sequence
+import re
+from collections.abc import Callable, Sequence
+from itertools import product
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -31,6 +33,10 @@ class Drawing(NamedTuple):
     numbers: pd.DataFrame
 
 
+# For each figure's name, what draws its pages.
+Figures = dict[str, Callable[[], list[Drawing]]]
+
+
 def ratio_numbers(ratio: Ratio) -> dict[str, object]:
     """A ratio as a row of a figure's numbers."""
     low, high = ratio.interval or (math.nan, math.nan)
@@ -49,17 +55,15 @@ class Output:
 
     Whatever is written is also announced as a result, which is how the paper knows to leave out
     the parts for which a study has no data. The paper includes the PDF form of each figure, so
-    that is written whatever the `formats`.
+    that is written whatever the `formats`. With no folder, figures are kept in `drawings` instead.
     """
 
-    def __init__(self, folder: Path, formats: Sequence[str] = ()) -> None:
-        self.figures = folder / "figures"
-        self.tables = folder / "tables"
+    def __init__(self, folder: Path | None = None, formats: Sequence[str] = ()) -> None:
         self.results: dict[str, str] = {}
+        self.drawings: dict[str, list[Drawing]] = {}
+        self._folder = folder
         self._formats = list(dict.fromkeys(["pdf", *formats]))
         self._written: set[Path] = set()
-        for part in (self.figures, self.tables):
-            part.mkdir(parents=True, exist_ok=True)
 
     def say(self, name: str, *sentences: str) -> None:
         """Define the result `name` as LaTeX text, or add to it. Empty text defines nothing."""
@@ -68,42 +72,55 @@ class Output:
 
     def figure(self, name: str, *parts: Drawing) -> None:
         """Save a figure with its numbers, in several parts if it needs more than a page."""
+        if self._folder is None:
+            self.drawings[name] = list(parts)
+            return
         for file, (figure, numbers) in zip(self._files("figure", name, parts), parts, strict=True):
             # Laying out takes longer than drawing, so it is done once for all formats.
             if engine := figure.get_layout_engine():
                 engine.execute(figure)
                 figure.set_layout_engine(None)
             for suffix in self._formats:
-                path = self.figures / f"{file}.{suffix}"
-                figure.savefig(path, metadata=_UNDATED.get(suffix))
-                self._written.add(path)
-            self._write_numbers(self.figures / f"{file}.csv", numbers)
+                figure.savefig(self._path("figure", file, suffix), metadata=_UNDATED.get(suffix))
+            # As objects, numbers keep every digit.
+            kinds = {c: "object" if is_numeric_dtype(numbers[c]) else "str" for c in numbers}
+            write_table(self._path("figure", file, "csv"), numbers, kinds)
+
+    def add_figures(self, figures: Figures) -> None:
+        for name, make in figures.items():
+            self.figure(name, *make())
 
     def table(self, name: str, *parts: str) -> None:
         """Save a table, in several parts if it is too wide or too long for a page."""
         for file, source in zip(self._files("table", name, parts), parts, strict=True):
-            self._write(self.tables / f"{file}.tex", source)
+            self._write(file, source)
         self.say(f"starred:{name}", "yes" * any(LIMITED in source for source in parts))
 
     def close(self) -> None:
-        """Write the findings, and remove the files that only an earlier drawing had."""
+        """Write the findings, and remove the files that only the earlier findings announce."""
+        assert self._folder is not None
+        (self._folder / "figures").mkdir(parents=True, exist_ok=True)
+        findings = self._path("table", FINDINGS, "tex")
+        earlier = findings.read_text("utf-8", "replace") if findings.exists() else ""
+        for kind, files in re.findall(r"setresult\{(figure|table):.*\}\{([-\w,]+)\}", earlier):
+            for file, suffix in product(files.split(","), (*FORMATS, "csv", "tex")):
+                if (path := self._folder / f"{kind}s" / f"{file}.{suffix}") not in self._written:
+                    path.unlink(missing_ok=True)
         lines = [f"\\setresult{{{name}}}{{{text}}}" for name, text in self.results.items()]
-        self._write(self.tables / f"{FINDINGS}.tex", "\n".join([GLYPH_COMMANDS, *lines, ""]))
-        earlier = [file for kind in (*FORMATS, "csv") for file in self.figures.glob(f"*.{kind}")]
-        for file in {*earlier, *self.tables.glob("*.tex")} - self._written:
-            file.unlink()
+        self._write(FINDINGS, "\n".join([GLYPH_COMMANDS, *lines, ""]))
 
     def _files(self, kind: str, name: str, parts: Sequence[object]) -> list[str]:
         files = [name if n == 1 else f"{name}-{n}" for n in range(1, len(parts) + 1)]
         self.say(f"{kind}:{name}", ",".join(files))
         return files
 
-    def _write_numbers(self, path: Path, numbers: pd.DataFrame) -> None:
-        """As objects, numbers keep every digit."""
-        kinds = {c: "object" if is_numeric_dtype(numbers[c]) else "str" for c in numbers.columns}
-        write_table(path, numbers, kinds)
+    def _path(self, kind: str, file: str, suffix: str) -> Path:
+        assert self._folder is not None
+        path = self._folder / f"{kind}s" / f"{file}.{suffix}"
+        path.parent.mkdir(parents=True, exist_ok=True)
         self._written.add(path)
+        return path
 
-    def _write(self, path: Path, text: str) -> None:
-        path.write_text(text, encoding="utf-8", newline="\n")
-        self._written.add(path)
+    def _write(self, table: str, text: str) -> None:
+        if self._folder is not None:
+            self._path("table", table, "tex").write_text(text, encoding="utf-8", newline="\n")

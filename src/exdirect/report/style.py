@@ -1,5 +1,6 @@
 """The look of the figures, at the width and font size that the preset asks for."""
 
+import io
 import math
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
@@ -9,9 +10,10 @@ from typing import Any, Literal
 import matplotlib.style
 import numpy as np
 import seaborn as sns
-from matplotlib import rcParams
+from matplotlib import rc_context, rcParams
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.backend_bases import RendererBase
 from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties
 from matplotlib.lines import Line2D
@@ -33,6 +35,7 @@ _LETTER = 0.45
 _HANDLE = 3.0
 _TALLEST = 7.6  # inches, which leaves room for a legend and a caption
 _TALLEST_PANEL = 2.9
+_SCREEN_DPI = 130
 
 _SETTINGS = {
     "mathtext.fontset": "stix",
@@ -55,17 +58,44 @@ _SETTINGS = {
 
 
 @contextmanager
-def figure_style(settings: Settings | None = None, texts: Iterable[str] = ()) -> Iterator[None]:
-    """The report's style in place of the user's matplotlibrc, with fonts for these texts."""
+def figure_style(
+    settings: Settings | None = None, texts: Iterable[str] = (), *, paged: bool = True
+) -> Iterator[None]:
+    """The report's style in place of the user's matplotlibrc, with fonts for these texts.
+
+    Its `figure.figsize` is the room for panels, which has no practical end unless `paged`.
+    """
     settings = settings or Settings()
     chosen = {
         "font.family": font_families(texts),
         "font.size": settings.font_size,
-        "figure.figsize": (settings.width, settings.width),
+        "figure.figsize": (settings.width, _TALLEST if paged else 1e4),
         "savefig.dpi": settings.dpi,
     }
     with matplotlib.style.context(["default", sns.axes_style("ticks"), _SETTINGS, chosen]):
         yield
+
+
+class StyledFigure(Figure):
+    """A figure that is drawn and saved in the style in which it was made, whenever that is."""
+
+    def __init__(self, *args: Any, **keywords: Any) -> None:
+        super().__init__(*args, **keywords)
+        self._style = {key: rcParams[key] for key in rcParams if key != "backend"}
+
+    def draw(self, renderer: RendererBase) -> None:
+        with rc_context(self._style):
+            super().draw(renderer)
+
+    def savefig(self, *args: Any, **keywords: Any) -> None:
+        with rc_context(self._style):
+            super().savefig(*args, **keywords)
+
+    def _repr_png_(self) -> bytes:
+        """A notebook shows no figure by itself until pyplot has made one."""
+        image = io.BytesIO()
+        self.savefig(image, format="png", dpi=_SCREEN_DPI)
+        return image.getvalue()
 
 
 def em() -> float:
@@ -122,12 +152,12 @@ class Grid:
     @property
     def capacity(self) -> int:
         """How many panels fit on a page."""
-        return self.columns * max(1, int(_TALLEST / self.height))
+        return self.columns * max(1, int(rcParams["figure.figsize"][1] / self.height))
 
     def figure(self, count: int, **shared: Any) -> tuple[Figure, list[Axes]]:
         """A figure with this many panels, row by row."""
         rows = math.ceil(count / self.columns)
-        figure = Figure(figsize=(self.width, rows * self.height + 1.5 * em()), layout="constrained")
+        figure = StyledFigure((self.width, rows * self.height + 1.5 * em()), layout="constrained")
         all_axes = list(np.ravel(figure.subplots(rows, self.columns, **shared)))
         for axes in all_axes[count:]:
             axes.remove()

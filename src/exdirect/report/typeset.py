@@ -8,6 +8,7 @@ import shutil
 import subprocess
 import sys
 import tempfile
+from collections.abc import Sequence
 from pathlib import Path
 
 from exdirect.benchmark.files import StudyError
@@ -89,12 +90,15 @@ def _copy_contents(source: Path, target: Path) -> None:
             shutil.copyfile(file, copy)
 
 
-def typeset(paper: Path, drawn: Path, pdf: Path) -> str:
+def typeset(paper: Path | Sequence[Path], drawn: Path, pdf: Path) -> str:
     """Compile `paper` with the figures and tables under `drawn`, and return LaTeX's log.
+
+    If `paper` is several folders, a later one's file replaces an earlier one's.
 
     The work is done in a temporary folder with plain relative names, so no path of the user's
     reaches TeX and a failure leaves the figures and tables as they were.
     """
+    sources = [paper] if isinstance(paper, Path) else [each for each in paper if each.is_dir()]
     commands = compilers()
     if not commands:
         raise TypesettingError(
@@ -105,7 +109,8 @@ def typeset(paper: Path, drawn: Path, pdf: Path) -> str:
     for command in commands:
         with tempfile.TemporaryDirectory(prefix="exdirect-") as name:
             folder = Path(name)
-            _copy_contents(paper, folder)
+            for source in sources:
+                _copy_contents(source, folder)
             for part in DRAWN:
                 _copy_contents(drawn / part, folder / part)
             success, log = _compile(command, folder)
@@ -115,6 +120,5 @@ def typeset(paper: Path, drawn: Path, pdf: Path) -> str:
                 partial.replace(pdf)
                 return log
         failures.append(f"{command[0]} stopped with:\n{relevant_lines(log)}")
-    raise TypesettingError(
-        "\n".join([*failures, f"The source is in {paper}; figures and tables are kept in {drawn}."])
-    )
+    places = f"The source is in {' and '.join(map(str, sources))}; figures and tables are kept in"
+    raise TypesettingError("\n".join([*failures, f"{places} {drawn}."]))

@@ -12,7 +12,8 @@ from matplotlib.patches import Patch, Rectangle
 
 from exdirect.benchmark.reproduction import Partition, Placement, Reproduction
 from exdirect.problems import gorodetsky
-from exdirect.report.output import Drawing, Output
+from exdirect.report.output import Drawing
+from exdirect.report.sections.placements import CONTOUR, FEASIBLE, OPTIMUM
 from exdirect.report.style import Grid, Keywords, add_legend
 from exdirect.report.wording import METHODS
 
@@ -20,25 +21,11 @@ from exdirect.report.wording import METHODS
 _PANELS = ((1, "exdir"), (1, "exdir-diag"), (3, "exdir-diag"), (7, "exdir-diag"))
 _COLOURS = {"exdir": "#0072b2", "exdir-diag": "#d55e00"}
 _GRID = 151
-FEASIBLE = "0.85"
-CONTOUR: Keywords = {"colors": "0.5", "linewidths": 0.35, "linestyles": "solid"}
 _TRIAL: Keywords = {"linestyle": "none", "marker": "o", "markeredgewidth": 0}
-OPTIMUM: Keywords = {
-    "linestyle": "none",
-    "marker": "o",
-    "markersize": 9,
-    "markerfacecolor": "none",
-    "markeredgecolor": "black",
-    "markeredgewidth": 0.9,
-}
 _JUMP: Keywords = {"color": "black", "linewidth": 0.8, "linestyle": (0, (4, 2))}
 
 
-def draw_placements(reproduction: Reproduction, out: Output) -> None:
-    out.figure("placement", placement_figure(reproduction, _PANELS))
-
-
-def draw_partitions(reproduction: Reproduction, out: Output) -> None:
+def partitions(reproduction: Reproduction) -> list[Drawing]:
     figure, all_axes = Grid(2, 0.72).figure(2)
     numbers = []
     for axes, partition in zip(all_axes, reproduction.partitions, strict=True):
@@ -48,8 +35,7 @@ def draw_partitions(reproduction: Reproduction, out: Output) -> None:
             row = "trial" if kind == "points" else f"{kind} corner"
             columns = {"number": 1 + np.arange(len(x1)), "x1": x1, "x2": x2}
             numbers.append(pd.DataFrame({"solver": partition.method, "kind": row, **columns}))
-    out.figure("partitions", Drawing(figure, pd.concat(numbers)))
-    out.say("partition-iterations", str(reproduction.partitions[0].iterations))
+    return [Drawing(figure, pd.concat(numbers))]
 
 
 @cache
@@ -91,14 +77,16 @@ def _draw_placement(axes: Axes, placement: Placement) -> None:
     axes.set_title(f"Problem {placement.problem}, {METHODS[placement.method]}: {count} trials")
 
 
-def placement_figure(reproduction: Reproduction, shown: Sequence[tuple[int, str]]) -> Drawing:
+def placements(
+    reproduction: Reproduction, shown: Sequence[tuple[int, str]] = _PANELS
+) -> list[Drawing]:
     """A panel for each of the given problems and methods."""
-    placements = {(p.problem, p.method): p for p in reproduction.placements}
+    runs = {(p.problem, p.method): p for p in reproduction.placements}
     figure, all_axes = Grid(len(shown), 0.7, least_width=19).figure(len(shown))
     numbers = []
     for axes, (problem, method) in zip(all_axes, shown, strict=True):
-        _draw_placement(axes, placements[problem, method])
-        x1, x2 = placements[problem, method].points
+        _draw_placement(axes, runs[problem, method])
+        x1, x2 = runs[problem, method].points
         columns = {"trial": 1 + np.arange(len(x1)), "x1": x1, "x2": x2}
         numbers.append(pd.DataFrame({"problem": problem, "solver": method, **columns}))
     keys = {
@@ -110,7 +98,7 @@ def placement_figure(reproduction: Reproduction, shown: Sequence[tuple[int, str]
     if any(problem == 7 for problem, _ in shown):
         keys["jump"] = Line2D([], [], **_JUMP)
     add_legend(figure, keys.items(), handle=2)
-    return Drawing(figure, pd.concat(numbers))
+    return [Drawing(figure, pd.concat(numbers))]
 
 
 def _draw_partition(axes: Axes, partition: Partition) -> None:

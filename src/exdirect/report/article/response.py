@@ -22,7 +22,6 @@ def build(tuning: Tuning, out: Output) -> None:
         )
     out.say("gain-count", wording.number(len(tuning.after.gains)))
     out.say("best-known", real(tuning.best_known, 4))
-    out.figure("response", _response_figure(tuning))
     out.say(
         "tuning",
         f"The untuned controller {_behaviour(tuning.before, tuning)}.",
@@ -43,7 +42,7 @@ def _behaviour(response: Response, tuning: Tuning) -> str:
     )
 
 
-def _response_figure(tuning: Tuning) -> Drawing:
+def figure(tuning: Tuning) -> list[Drawing]:
     plant = tuning.plant
     figure, (position, force) = Grid(2, 0.48).figure(2)
     numbers = []
@@ -66,4 +65,4 @@ def _response_figure(tuning: Tuning) -> Drawing:
         force.axhline(sign * plant["force_limit"], **_LIMIT)
     for axes, quantity in ((position, "cart position (m)"), (force, "force (N)")):
         axes.set(xlabel="time (s)", ylabel=quantity, xlim=(0, plant["horizon"]))
-    return Drawing(figure, pd.concat(numbers))
+    return [Drawing(figure, pd.concat(numbers))]

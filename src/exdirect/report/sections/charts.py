@@ -1,6 +1,7 @@
 """The figures of curves: data and performance profiles, characteristics, and convergence."""
 
 from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from typing import Any
 
 from exdirect.benchmark.statistics import (
@@ -17,7 +18,7 @@ from exdirect.benchmark.statistics.samples import target_keys
 from exdirect.report import wording
 from exdirect.report.curves import Chart, Panel, Steps, curve_figures, frame_gaps, frame_shares
 from exdirect.report.grouping import Pool, alone, for_columns, for_panels
-from exdirect.report.output import Drawing, Output
+from exdirect.report.output import Drawing, Figures, Output
 from exdirect.report.view import View
 
 _SHARE = ("share", "worst_seed", "best_seed")
@@ -37,18 +38,22 @@ _CONVERGENCE = Chart(
 )
 
 
-def build(results: View, out: Output) -> None:
+def figures(results: View) -> Figures:
+    found: Figures = {}
     for origin in results.origins:
         pools = for_panels(origin.suites)
-        out.figure(f"data-profiles-{origin.key}", *data_profiles(results, pools))
-        out.figure(f"convergence-{origin.key}", *_convergence(results, pools))
-        if any(pool.suites[1:] for pool in pools):
+        found[f"data-profiles-{origin.key}"] = partial(_data_profiles, results, pools)
+        found[f"convergence-{origin.key}"] = partial(_convergence, results, pools)
+    found["characteristics"] = partial(_characteristics, results)
+    found["performance-profiles"] = partial(_performance_profiles, results)
+    return found
+
+
+def build(results: View, out: Output) -> None:
+    out.add_figures(figures(results))
+    for origin in results.origins:
+        if any(pool.suites[1:] for pool in for_panels(origin.suites)):
             out.say(f"pooled:{origin.key}", "yes")
-    # Where the budget differs between problems, the curves would all end at the smallest.
-    even = [alone(suite) for suite in results.suites if len(set(suite.budgets)) == 1]
-    panels = [_shares(results, pool, HEADLINE, operational_characteristic) for pool in even]
-    out.figure("characteristics", *curve_figures(_CHARACTERISTIC, panels, results.looks))
-    out.figure("performance-profiles", *_performance_profiles(results))
     _note_gaps(results, out)
 
 
@@ -69,7 +74,14 @@ def _shares(
     return _panel(pool, target, {key: curve(sample) for key, sample in field.items()})
 
 
-def data_profiles(results: View, pools: Sequence[Pool]) -> list[Drawing]:
+def _characteristics(results: View) -> list[Drawing]:
+    """Where the budget differs between problems, the curves would all end at the smallest."""
+    even = [alone(suite) for suite in results.suites if len(set(suite.budgets)) == 1]
+    panels = [_shares(results, pool, HEADLINE, operational_characteristic) for pool in even]
+    return curve_figures(_CHARACTERISTIC, panels, results.looks)
+
+
+def _data_profiles(results: View, pools: Sequence[Pool]) -> list[Drawing]:
     panels = [_shares(results, pool, results.profiled(pool), data_profile) for pool in pools]
     return curve_figures(_DATA_PROFILE, panels, results.looks)
 

@@ -1,6 +1,7 @@
-"""Where the trials of one run fell, for each picture that the preset orders."""
+"""Where the trials of one run fell, for each picture that the preset asks for."""
 
-from collections.abc import Iterable
+from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -8,33 +9,46 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.patches import Patch
 
+from exdirect.benchmark.placements import Replay
 from exdirect.report import style
-from exdirect.report.article.pictures import CONTOUR, FEASIBLE, OPTIMUM
-from exdirect.report.orders import Replay
-from exdirect.report.output import Drawing, Output
+from exdirect.report.output import Drawing, Figures, Output
 from exdirect.report.style import Keywords
 from exdirect.report.text import latex
 from exdirect.report.view import View
 
+FEASIBLE = "0.85"
+CONTOUR: Keywords = {"colors": "0.5", "linewidths": 0.35, "linestyles": "solid"}
+OPTIMUM: Keywords = {
+    "linestyle": "none",
+    "marker": "o",
+    "markersize": 9,
+    "markerfacecolor": "none",
+    "markeredgecolor": "black",
+    "markeredgewidth": 0.9,
+}
 _LEVELS = np.linspace(0, 1, 14)[1:-1]
-_SLOW = "Raise `replay_seconds`, or order fewer `trials`."
+_SLOW = "Raise `replay_seconds`, or ask for fewer `trials`."
 _DIFFERS = (
     "The replay differs from the stored run: the solver, the problem or the machine has changed, "
     "or the solver does not follow its seed."
 )
 
 
-def build(results: View, replays: Iterable[Replay], out: Output) -> None:
+def figures(results: View, replays: Sequence[Replay]) -> Figures:
+    return {replay.name: partial(_figure, results, replay) for replay in replays}
+
+
+def build(results: View, replays: Sequence[Replay], out: Output) -> None:
     for replay in replays:
-        order = replay.order
-        run = f"{results.name(order.solver)} on {latex(order.problem)}"
-        run += f", seed {order.seed}" * results.study.solver(order.solver).random
+        request = replay.request
+        run = f"{results.name(request.solver)} on {latex(request.problem)}"
+        run += f", seed {request.seed}" * results.study.solver(request.solver).random
         if fault := _fault(replay):
-            print(f"Placement of {order.solver} on {order.problem}: {fault}")
+            print(f"Placement of {request.solver} on {request.problem}: {fault}")
         if not len(replay.trials):
             out.say("placements", rf"\par There is no picture of {run}. {latex(fault)}")
             continue
-        out.figure(replay.name, _figure(results, replay))
+        out.figure(replay.name, *_figure(results, replay))
         checks = {True: "They give the stored records.", None: "No records were stored to check."}
         remark = rf"\textbf{{{latex(fault)}}}" if fault else checks[replay.agrees]
         if len(replay.bounds) > 2:
@@ -53,11 +67,15 @@ def _fault(replay: Replay) -> str:
     return ""
 
 
-def _figure(results: View, replay: Replay) -> Drawing:
-    order, look = replay.order, results.looks[replay.order.solver]
+def _figure(results: View, replay: Replay) -> list[Drawing]:
+    if not len(replay.trials):
+        return []
+    request, look = replay.request, results.looks[replay.request.solver]
     dimension = len(replay.bounds)
     # One variable is drawn against the objective, which is the next column.
-    shown = [n - 1 for n in order.variables] if 1 < dimension >= max(order.variables) else [0, 1]
+    shown = (
+        [n - 1 for n in request.variables] if 1 < dimension >= max(request.variables) else [0, 1]
+    )
     grid = style.Grid(1, aspect=0.9)
     grid.height = min(0.85 * grid.width, 3.0) + 2 * style.em()
     figure, [axes] = grid.figure(1)
@@ -72,20 +90,20 @@ def _figure(results: View, replay: Replay) -> Drawing:
         axes.spines[:].set_visible(True)
     remark = ", unlike the stored run" * (replay.agrees is False)
     axes.set_title(
-        grid.title(f"{look.label} on {order.problem}: {len(replay.trials)} trials{remark}")
+        grid.title(f"{look.label} on {request.problem}: {len(replay.trials)} trials{remark}")
     )
     style.add_legend(figure, keys, handle=1.2)
     columns = [*(f"x{n + 1}" for n in range(dimension)), "objective", "violation"]
     numbers = pd.DataFrame(replay.trials, columns=columns)
     numbers.insert(0, "trial", np.arange(1, len(numbers) + 1))
-    return Drawing(figure, numbers)
+    return [Drawing(figure, numbers)]
 
 
 def _draw_trials(
     axes: Axes, replay: Replay, shown: list[int], colour: str
 ) -> list[tuple[str, Artist]]:
     size = float(np.clip(16 / len(replay.trials) ** 0.3, 1.3, 4))
-    values = np.where(replay.feasible, replay.trials[:, -2], np.inf)
+    values = np.where(replay.feasible, replay.objective, np.inf)
     best = replay.feasible & (np.arange(len(values)) == values.argmin())
     kinds: dict[str, tuple[np.ndarray, Keywords]] = {
         "feasible": (replay.feasible, {"marker": "o", "color": colour, "markeredgewidth": 0}),

@@ -1,0 +1,272 @@
+"""Playing a study's runs again for their points, which a summary does not hold.
+
+Each is played in a forked process, which writes a JSON object per line, so that a replay that is
+ended early leaves the trials that it made. A replay changes no result.
+"""
+
+import json
+import multiprocessing
+import os
+import tempfile
+import time
+import traceback
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any, NoReturn, TextIO
+
+import numpy as np
+import pandas as pd
+
+from exdirect.benchmark.config.layout import slug
+from exdirect.benchmark.files import StudyError
+from exdirect.benchmark.fingerprints import digest
+from exdirect.benchmark.placements import PlacementRequest, Replay
+from exdirect.benchmark.running.choice import choose_run
+from exdirect.benchmark.running.external import TrialList
+from exdirect.benchmark.running.foreground import run_once
+from exdirect.benchmark.running.plan import Plan, derive_seed
+from exdirect.benchmark.running.supervisor import end_process
+from exdirect.benchmark.summary.storage import Summary
+from exdirect.benchmark.summary.study import SolverInfo, SuiteInfo
+from exdirect.problems import Problem
+from exdirect.support.arrays import Floats
+
+_AT_ONCE = 4
+_ROUNDING = 1e-9
+_GRID = 101
+# Contours take a grid of evaluations, which only a problem this quick is asked for.
+_CHEAP_SECONDS = 5e-4
+
+
+@dataclass(frozen=True, eq=False)
+class _StoredRun:
+    """A run as the summary has it. `records` is None if it was stored without any."""
+
+    request: PlacementRequest
+    name: str
+    solver: SolverInfo
+    suite: SuiteInfo
+    seed: int
+    budget: int
+    trials: int
+    records: pd.DataFrame | None
+
+    def file(self, folder: Path) -> Path:
+        run = self.solver.key, self.suite.definition, self.seed, self.budget, self.trials
+        values = None if self.records is None else self.records.to_numpy().tolist()
+        return folder / f"{self.name}.{digest(run, values)}.jsonl"
+
+
+def replay(
+    plan: Plan,
+    summary: Summary,
+    requests: Sequence[PlacementRequest],
+    seconds: float,
+    folder: Path | None = None,
+) -> list[Replay]:
+    """Play the runs again, and check each against its stored records.
+
+    Args:
+        plan: Gives the solvers and the problems.
+        summary: Has the runs.
+        requests: With names as the summary spells them.
+        seconds: For all replays together.
+        folder: Where a replay that agrees is kept, so that it is played only once.
+
+    Raises:
+        StudyError: The study made no such run.
+    """
+    if folder is None:
+        with tempfile.TemporaryDirectory(prefix="exdirect-") as temporary:
+            return replay(plan, summary, requests, seconds, Path(temporary))
+    runs, names = [], [request.name for request in requests]
+    for place, (request, name) in enumerate(zip(requests, names, strict=True)):
+        runs.append(_find(summary, request, name + f"-order{place + 1}" * (name in names[:place])))
+    kept = {run: _read(run, folder) for run in runs}
+    due = [run for run, found in kept.items() if not found.ended or found.agrees is False]
+    deadline = time.monotonic() + seconds
+    for start in range(0, len(due), _AT_ONCE):
+        _play_together(plan, due[start : start + _AT_ONCE], folder, deadline)
+    return [_read(run, folder) if run in due else kept[run] for run in runs]
+
+
+def _find(summary: Summary, request: PlacementRequest, name: str) -> _StoredRun:
+    where = f"figures > placements: {request.solver} on {request.problem}"
+    runs = summary.runs
+    runs = runs[(runs["solver"] == request.solver) & (runs["problem"] == request.problem)]
+    made = runs[runs["status"] != "not-applicable"]
+    if made.empty:
+        reason = f" ({runs['message'].iloc[0]})" if len(runs) else ""
+        raise StudyError(f"{where}: the study did not make that run{reason}.")
+    rows = made[made["seed"] == request.seed]
+    if rows.empty:
+        seeds = ", ".join(map(str, sorted(set(made["seed"]))))
+        raise StudyError(f"{where}: there is no seed {request.seed}. The study ran {seeds}.")
+    study = summary.study
+    solver, suite = study.solver(request.solver), study.suite(rows["suite"].iloc[0])
+    rows = rows[rows["suite"] == suite.name]
+    dimension = suite.dimensions[suite.problems.index(request.problem)]
+    if dimension and max(dimension, 2) < max(request.variables):
+        raise StudyError(f"{where}: `variables` must be from 1 to {dimension}.")
+    run = ["solver", "suite", "problem", "seed"]
+    records = summary.records.merge(rows[run].head(1), on=run)
+    spent = int(records["spent"].max() if len(records) else rows["trials"].max())
+    checkable = solver.has_records and rows["status"].iloc[0] != "timeout"
+    return _StoredRun(
+        request,
+        name,
+        solver,
+        suite,
+        seed=derive_seed(study.seed, solver.solver, request.problem, request.seed),
+        budget=int(rows["budget"].iloc[0]),
+        trials=min(spent, request.trials or spent),
+        records=records[["trial", "objective"]] if checkable else None,
+    )
+
+
+def _play_together(plan: Plan, runs: Sequence[_StoredRun], folder: Path, deadline: float) -> None:
+    folder.mkdir(parents=True, exist_ok=True)
+    fork, processes = multiprocessing.get_context("fork"), {}
+    try:
+        for run in runs:
+            for earlier in folder.glob(f"{run.name}.*"):
+                earlier.unlink()
+            if run.trials and time.monotonic() < deadline:
+                processes[run] = fork.Process(target=_play, args=(plan, run, folder))
+                processes[run].start()
+        for run, process in processes.items():
+            process.join(max(deadline - time.monotonic(), 0))
+            if process.exitcode:
+                with run.file(folder).open("a", encoding="utf-8") as file:
+                    _write(file, error=f"Its process ended with the code {process.exitcode}.")
+    finally:
+        for process in processes.values():
+            end_process(process)
+
+
+def _play(plan: Plan, run: _StoredRun, folder: Path) -> None:
+    """In the forked process. Whatever the solver prints goes to a log."""
+    with (
+        (folder / f"{run.name}.log").open("w", encoding="utf-8") as log,
+        run.file(folder).open("w", encoding="utf-8") as file,
+    ):
+        for stream in (1, 2):
+            os.dup2(log.fileno(), stream)
+        try:
+            _make_trials(plan, run, file)
+        except Exception as error:
+            traceback.print_exc(file=log)
+            _write(file, error=str(error) if isinstance(error, StudyError) else repr(error))
+
+
+def _make_trials(plan: Plan, stored: _StoredRun, file: TextIO) -> NoReturn:
+    solver, entry = stored.solver, plan.preset.entries.get(stored.solver.key)
+    if entry and entry.solver.external:
+        problem = plan.load_problem(stored.request.problem)
+        writer = _Writer(file, problem, stored.trials)
+        for point in np.clip(list(_listed_points(plan, stored)), *problem.bounds.T):
+            writer.add(point, *problem.evaluate(point))
+        writer.end()
+    run = choose_run(
+        plan,
+        solver.key if entry else solver.solver,
+        stored.request.problem,
+        budget=stored.budget,
+        suite=stored.suite.definition,
+        params=solver.params,
+    )
+    writer = _Writer(file, run.problem, stored.trials)
+    writer.end(run_once(replace(run, seed=stored.seed), on_trial=writer.add, abandon=writer.end))
+
+
+def _listed_points(plan: Plan, stored: _StoredRun) -> Iterable[tuple[float, ...]]:
+    """A solver in another language has listed its points. A repeated one counts once."""
+    for batch in plan.batches_of(stored.solver.key).values():
+        runs = list(plan.runs(batch))
+        path = plan.results / "trials" / slug(stored.solver.solver) / f"{batch.name}.txt"
+        for run in runs:
+            wanted = (run.problem, run.replicate) == (stored.request.problem, stored.request.seed)
+            if wanted and path.exists():
+                listed = TrialList(path, [each.key for each in runs])
+                return dict.fromkeys(map(tuple, listed.points[run.key]))
+    raise StudyError(f"{plan.results / 'trials'} has no list of its trials. Run snakemake first.")
+
+
+class _Writer:
+    """Writes the problem's box, then the trials, and ends the process after the last."""
+
+    def __init__(self, file: TextIO, problem: Problem, trials: int) -> None:
+        self._file, self._problem, self._left = file, problem, trials
+        known = problem.optimum is not None and problem.optimum.x is not None
+        minimiser = np.asarray(problem.optimum.x).tolist() if problem.optimum and known else None
+        _write(file, bounds=problem.bounds.tolist(), minimiser=minimiser)
+
+    def add(self, point: Floats, objective: float, constraints: Floats) -> None:
+        violation = float(constraints.max(initial=0))
+        _write(self._file, trial=[*point.tolist(), float(objective), violation])
+        self._left -= 1
+        if not self._left:
+            self.end()
+
+    def end(self, *_: object) -> NoReturn:
+        _write(self._file, ended=True)
+        try:
+            if self._problem.dimension == 2 and _is_cheap(self._problem):
+                _write(self._file, landscape=_landscape(self._problem))
+        finally:
+            os._exit(0)
+
+
+def _is_cheap(problem: Problem) -> bool:
+    seconds = []
+    for _ in range(3):
+        start = time.perf_counter()
+        problem.evaluate(problem.bounds.mean(axis=1))
+        seconds.append(time.perf_counter() - start)
+        if seconds[-1] > 100 * _CHEAP_SECONDS:
+            break
+    return min(seconds) < _CHEAP_SECONDS
+
+
+def _landscape(problem: Problem) -> list[Any]:
+    axes = np.meshgrid(*(np.linspace(low, high, _GRID) for low, high in problem.bounds))
+    with np.errstate(all="ignore"):
+        objective, constraints = problem.evaluate_batch(np.reshape(axes, (2, -1)).T)
+    violation = constraints.max(axis=1) if constraints.shape[1] else -np.ones(len(objective))
+    return np.reshape([objective, violation], (2, _GRID, _GRID)).tolist()
+
+
+def _write(file: TextIO, **fields: Any) -> None:
+    print(json.dumps(fields), file=file, flush=True)
+
+
+def _read(run: _StoredRun, folder: Path) -> Replay:
+    """What the run's file has. A line that is not whole ends it."""
+    found, trials, path = Replay(run.request, run.name, run.trials), [], run.file(folder)
+    for line in path.read_bytes().splitlines() if path.exists() else ():
+        try:
+            fields = json.loads(line)
+        except ValueError:
+            break
+        if "trial" in fields:
+            trials.append(fields["trial"])
+        else:
+            vars(found).update(fields)
+    if trials:
+        found.trials = np.array(trials)
+        found.agrees = None if run.records is None else _agrees(found, run.records)
+    elif found.ended or not run.trials:
+        found.error = found.error or "The run made no trial."
+    return found
+
+
+def _agrees(found: Replay, records: pd.DataFrame) -> bool:
+    count = len(found.trials)
+    if found.ended and count < found.wanted:
+        return False
+    if records.empty:
+        return not found.feasible.any()
+    best = np.minimum.accumulate(np.where(found.feasible, found.objective, np.inf))
+    due = records[records["trial"] <= count]
+    return np.allclose(best[due["trial"] - 1], due["objective"], rtol=_ROUNDING, atol=0)

@@ -1,0 +1,70 @@
+"""The parts that `report: {include: ...}` adds: the methods, and Gorodetsky's experiments."""
+
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+
+from exdirect.benchmark.files import StudyError, stored
+from exdirect.benchmark.reproduction import FILE_NAME, Reproduction, read_reproduction
+from exdirect.benchmark.summary import read_study
+from exdirect.report.article import claims, literature, paper_methods, pictures, response
+from exdirect.report.options import Settings
+from exdirect.report.output import Drawing, Figures, Output
+from exdirect.report.text import latex
+from exdirect.report.view import View
+
+
+@dataclass(frozen=True)
+class Article:
+    """The single runs behind those parts, and the study that they are `borrowed` from, if any."""
+
+    runs: Reproduction | None = None
+    borrowed: str = ""
+
+    @property
+    def ingredients(self) -> dict[str, str]:
+        return self.runs.ingredients if self.runs else {}
+
+    def figures(self, results: View) -> Figures:
+        figures: Figures = {}
+        if self.runs and "methods" in results.settings.include:
+            figures["partitions"] = partial(pictures.partitions, self.runs)
+            if "controller" in results.families():
+                figures["response"] = partial(response.figure, self.runs.tuning)
+        if self.runs and "reproduction" in results.settings.include:
+            figures["placement"] = partial(pictures.placements, self.runs)
+        return figures
+
+    def preview(self) -> list[Drawing]:
+        shown = [(1, "exdir"), (7, "exdir-diag")]
+        return pictures.placements(self.runs, shown) if self.runs else []
+
+    def build(self, results: View, out: Output) -> None:
+        out.add_figures(figures := self.figures(results))
+        if self.runs and "methods" in results.settings.include:
+            out.say("methods", "yes")
+            out.say("partition-iterations", str(self.runs.partitions[0].iterations))
+            out.table("groups", claims.groups_table(self.runs))
+            if "response" in figures:
+                response.build(self.runs.tuning, out)
+        if self.runs and "reproduction" in results.settings.include:
+            claims.build(self.runs, out)
+            paper_methods.build(results, out)
+            literature.build(results, out)
+        if self.borrowed:
+            study = rf"\texttt{{{latex(self.borrowed)}}}"
+            out.say("borrowed", f"These runs are stored ones, from the study {study}.")
+
+
+def open_article(settings: Settings, summary: Path | None, reference: Path | None) -> Article:
+    """The runs in the summary's folder. The reference stands in if they are wanted."""
+    if summary and stored(summary / FILE_NAME).exists():
+        return Article(read_reproduction(summary / FILE_NAME))
+    if not settings.include:
+        return Article()
+    if reference and stored(reference / FILE_NAME).exists():
+        return Article(read_reproduction(reference / FILE_NAME), read_study(reference).preset)
+    raise StudyError(
+        f"{settings.where} > report > include: {summary or 'the summary'} has no {FILE_NAME}. "
+        "Run snakemake with this preset to make it."
+    )
