@@ -4,7 +4,6 @@ The workflow reads them before any run, so this module imports no plotting libra
 has to be looked up.
 """
 
-import difflib
 import json
 import re
 from collections.abc import Collection, Iterable, Mapping
@@ -12,7 +11,7 @@ from dataclasses import dataclass, field, replace
 from fnmatch import fnmatchcase
 from typing import TYPE_CHECKING, Any
 
-from exdirect.benchmark.config.settings import conform, fold, parse_scalar
+from exdirect.benchmark.config.settings import conform, fold, match_name, parse_scalar
 from exdirect.benchmark.files import StudyError
 from exdirect.benchmark.placements import PlacementRequest
 
@@ -27,7 +26,6 @@ _INCHES = {"in": 1.0, "cm": 1 / 2.54, "mm": 1 / 25.4, "pt": 1 / 72.27}
 _WIDTHS = (2.0, 20.0)  # inches
 # Below this many letters' widths across, the labels leave a panel no room.
 _LEAST_EMS = 18
-_MOST_LISTED = 25
 _SPELLINGS = {"colors": "colours", "fontsize": "font_size"}
 _LISTS = ("include", "solvers", "highlight", "suites", "formats", "placements")
 
@@ -125,7 +123,7 @@ class Settings:
             labelled = [key for key, label in solvers.items() if fold(label) == fold(name)]
             if len(labelled) == 1 and fold(name) not in map(fold, solvers):
                 return labelled[0]
-            return _known(name, solvers, "solver", where)
+            return match_name(name, solvers, "solver", where)
 
         def each_solver(names: Iterable[str], key: str) -> tuple[str, ...]:
             return tuple(dict.fromkeys(solver(name, f"{figures} > {key}") for name in names))
@@ -135,11 +133,11 @@ class Settings:
 
         def matching(pattern: str, key: str) -> list[str]:
             found = [name for name in suites if fnmatchcase(fold(name), fold(pattern))]
-            return found or [_known(pattern, suites, "suite", f"{figures} > {key}")]
+            return found or [match_name(pattern, suites, "suite", f"{figures} > {key}")]
 
         def placement(request: PlacementRequest) -> PlacementRequest:
             where, problems = f"{figures} > placements", (p for of in suites.values() for p in of)
-            problem = _known(request.problem, problems, "problem", where)
+            problem = match_name(request.problem, problems, "problem", where)
             return replace(request, solver=solver(request.solver, where), problem=problem)
 
         chosen = (name for pattern in self.suites for name in matching(pattern, "suites"))
@@ -222,17 +220,6 @@ def _tidied(keys: object) -> object:
     }
 
 
-def _known(name: str, names: Iterable[str], what: str, where: str) -> str:
-    known = {fold(each): each for each in names}
-    if fold(name) in known:
-        return known[fold(name)]
-    few = len(known) <= _MOST_LISTED
-    close = difflib.get_close_matches(fold(name), known, n=3, cutoff=0.6 if few else 0.3)
-    hint = f" Did you mean {' or '.join(repr(known[each]) for each in close)}?" if close else ""
-    listing = f" Known: {', '.join(known.values())}." if few else ""
-    raise StudyError(f"{where}: Unknown {what} {name!r}.{hint}{listing}")
-
-
 def _text(value: object, where: str) -> str:
     if isinstance(value, bool) or not isinstance(value, str | int) or not str(value).strip():
         raise StudyError(f"{where}: {value!r} is not text. Put the text in quotes.")
@@ -259,7 +246,7 @@ def _width(value: object, where: str) -> float:
     found = re.fullmatch(r"(\d+\.?\d*)\s*([a-z]*)", str(value).strip().lower())
     if not found:
         raise StudyError(f"{where}: {value!r} is not a width such as 3.3in, 85mm or 240pt.")
-    inches = float(found[1]) * _INCHES[_known(found[2] or "in", _INCHES, "unit", where)]
+    inches = float(found[1]) * _INCHES[match_name(found[2] or "in", _INCHES, "unit", where)]
     if not _WIDTHS[0] <= inches <= _WIDTHS[1]:
         raise StudyError(
             f"{where}: {value!r} is {inches:.3g} inches, and a figure can be {_WIDTHS[0]:g} to "
@@ -280,7 +267,7 @@ def _colour(value: object, where: str) -> str:
     if name.startswith("#") and not colors.is_color_like(name):
         raise StudyError(f'{where}: {value!r} is not a colour code such as "#0072b2".')
     if name == "none" or not colors.is_color_like(name):
-        name = _known(value, [*colors.CSS4_COLORS, *colors.TABLEAU_COLORS], "colour", where)
+        name = match_name(value, [*colors.CSS4_COLORS, *colors.TABLEAU_COLORS], "colour", where)
     return colors.to_hex(name)
 
 

@@ -11,7 +11,7 @@ import tempfile
 from collections.abc import Sequence
 from pathlib import Path
 
-from exdirect.benchmark.files import StudyError
+from exdirect.benchmark.files import StudyError, read_text
 
 MAIN = "report"
 DRAWN = ("figures", "tables")
@@ -87,7 +87,10 @@ def _copy_contents(source: Path, target: Path) -> None:
         if file.is_file():
             copy = target / file.relative_to(source)
             copy.parent.mkdir(parents=True, exist_ok=True)
-            shutil.copyfile(file, copy)
+            if file.suffix.lower() == ".tex":
+                copy.write_text(read_text(file), encoding="utf-8")
+            else:
+                shutil.copyfile(file, copy)
 
 
 def typeset(paper: Path | Sequence[Path], drawn: Path, pdf: Path) -> str:

@@ -26,11 +26,11 @@ from exdirect.benchmark.running.choice import choose_run
 from exdirect.benchmark.running.external import TrialList
 from exdirect.benchmark.running.foreground import run_once
 from exdirect.benchmark.running.plan import Plan, derive_seed
-from exdirect.benchmark.running.supervisor import end_process
 from exdirect.benchmark.summary.storage import Summary
 from exdirect.benchmark.summary.study import SolverInfo, SuiteInfo
 from exdirect.problems import Problem
 from exdirect.support.arrays import Floats
+from exdirect.support.processes import describe_exit, kill_tree, start_session
 
 _AT_ONCE = 4
 _ROUNDING = 1e-9
@@ -139,14 +139,17 @@ def _play_together(plan: Plan, runs: Sequence[_StoredRun], folder: Path, deadlin
             process.join(max(deadline - time.monotonic(), 0))
             if process.exitcode:
                 with run.file(folder).open("a", encoding="utf-8") as file:
-                    _write(file, error=f"Its process ended with the code {process.exitcode}.")
+                    _write(file, error=f"Its process {describe_exit(process.exitcode)}.")
     finally:
         for process in processes.values():
-            end_process(process)
+            assert process.pid is not None
+            kill_tree(process.pid)
+            process.join()
 
 
 def _play(plan: Plan, run: _StoredRun, folder: Path) -> None:
     """In the forked process. Whatever the solver prints goes to a log."""
+    start_session()
     with (
         (folder / f"{run.name}.log").open("w", encoding="utf-8") as log,
         run.file(folder).open("w", encoding="utf-8") as file,
