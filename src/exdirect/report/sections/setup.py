@@ -5,6 +5,7 @@ from itertools import groupby
 from exdirect.benchmark import statistics
 from exdirect.benchmark.statistics.samples import MAIN
 from exdirect.benchmark.summary import SolverInfo, SuiteInfo
+from exdirect.benchmark.summary.tuning import GRADES
 from exdirect.report import wording
 from exdirect.report.curves import MOST_WITH_BANDS
 from exdirect.report.grouping import Pool, alone, by_family
@@ -15,7 +16,6 @@ from exdirect.report.view import View
 from exdirect.report.wording import counted, integer, names
 
 _ROWS_A_PAGE = 40
-_TUNED = {True: "yes", False: "no", None: "?"}
 _SOURCES = {"proven": "proven", "best-known": "best known", "best-found": "best found"}
 
 
@@ -143,7 +143,7 @@ def _tuning(origin: Pool) -> list[str]:
         whole = [f for f in by_family(origin.suites) if f.key != "other" and f.suites[1:]]
         whole = [family for family in whole if all(suite in suites for suite in family.suites)]
         rest = [alone(s) for s in suites if not any(s in family.suites for family in whole)]
-        state = {True: "seen", False: "not seen", None: "not stated"}[saw]
+        state = GRADES[saw] if saw else "not stated"
         reason = f" {wording.capitalised(latex(note.rstrip('.')))}." if note else ""
         which = "; ".join(pool.name for pool in [*whole, *rest])
         sentences.append(rf"\item \emph{{{which}:}} {state}.{reason}")
@@ -161,8 +161,7 @@ def _size(results: View, suite: SuiteInfo) -> list[str]:
         budget,
         ", ".join(marked),
         next(text for key, text in reversed(_SOURCES.items()) if key in suite.sources),
-        *[_TUNED[None if suite.tuning is None else suite.tuning != "unseen"]]
-        * _tuning_matters(results),
+        *[suite.tuning or "?"] * _tuning_matters(results),
     ]
 
 
