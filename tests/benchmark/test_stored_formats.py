@@ -14,7 +14,7 @@ from exdirect.benchmark.files import StudyError
 from exdirect.benchmark.running.external import TrialList
 from exdirect.benchmark.running.journal import open_journal
 from exdirect.benchmark.running.run_files import read_runs
-from exdirect.benchmark.summary import read_summary, write_summary
+from exdirect.benchmark.summary import Experiment, Summary, read_summary, write_summary
 from exdirect.benchmark.summary.reference import compare, refresh
 
 # Written by the first release. Never regenerate it.
@@ -64,7 +64,12 @@ awkward = st.sampled_from(["NA", "", "null", "=1+1", "'=x", "-", "007", 'a,"b"\n
 def test_text_stays_text(tmp_path_factory, text):
     folder, summary = tmp_path_factory.mktemp("summary"), read_summary(SAMPLE / "summary")
     runs = summary.runs.assign(solver=text, message=text)
-    write_summary(folder, replace(summary, runs=runs))
+    study = replace(
+        summary.study,
+        solvers=(replace(summary.study.solver("ags"), key=text),),
+        experiments={"main": Experiment((text,), ("paper",))},
+    )
+    write_summary(folder, Summary(study, runs, summary.timings.assign(solver=text)))
     pd.testing.assert_frame_equal(read_summary(folder).runs, runs)
     cell = pd.read_csv(folder / "runs.csv", dtype=str, keep_default_na=False)["solver"][0]
     assert not cell.startswith(("=", "+", "-", "@"))
@@ -147,10 +152,14 @@ def test_compare_lists_changed_results_but_not_times(copy):
     write_summary(fresh, replace(summary, timings=summary.timings.assign(seconds=9.0)))
     assert compare(fresh, reference) == ([], [])
 
-    summary.runs.loc[0, "hit"] = 5
-    write_summary(fresh, replace(summary, runs=summary.runs[:2]))
+    summary.runs.loc[0, ["trials", "hit"]] = 5
+    paper = summary.study.suite("paper")
+    cut = {key: v[:2] for key, v in vars(paper).items() if isinstance(v, tuple) and len(v) == 3}
+    fewer = replace(summary.study, suites=(replace(paper, **cut),))
+    write_summary(fresh, replace(summary, study=fewer, runs=summary.runs[:2]))
     (fresh / "extra.csv").write_text("n\n2\n")
-    changed, gone, *extra = compare(fresh, reference)[0]
+    differences = compare(fresh, reference)[0]
+    changed, gone, *extra = (each for each in differences if not each.startswith("study.json"))
     assert all(part in changed for part in ("gorodetsky-1", "hit 1098]", "hit 5]"))
     assert all(part in gone for part in ("gorodetsky-7", "now [absent]"))
     assert extra == ["extra.csv: reference [1]", "extra.csv: now [2]"]

@@ -6,9 +6,9 @@ from typing import Any
 
 import pandas as pd
 
-from exdirect.benchmark.files import StudyError, read_document, write_document
+from exdirect.benchmark.files import StudyError, read_document, read_text, stored, write_document
 from exdirect.benchmark.protocol import SuiteProtocol
-from exdirect.benchmark.summary import tables
+from exdirect.benchmark.summary import consistency, tables
 from exdirect.benchmark.summary.study import Experiment, SolverInfo, Study, SuiteInfo, Target
 from exdirect.benchmark.summary.tables import REMEDY
 
@@ -51,45 +51,79 @@ def write_summary(folder: str | Path, summary: Summary) -> None:
         rows[name] = len(table)
     problems = {"problems": summary.problems}
     write_document(folder / "problems.json", PROBLEMS_FORMAT, 1, problems, indent=None)
-    content = {**asdict(summary.study), "rows": rows}
+    checksums = {
+        "runs.csv": tables.checksum(summary.runs),
+        "records.csv": tables.checksum(summary.records),
+    }
+    content = {**asdict(summary.study), "rows": rows, "checksums": checksums}
     write_document(folder / "study.json", FORMAT, FORMAT_VERSION, content)
 
 
 def read_summary(folder: str | Path) -> Summary:
-    """Read a summary folder. A damaged or foreign file raises a `StudyError` that names it."""
+    """Read a summary folder, whose tables may be in any order or saved by a spreadsheet.
+
+    A file that is damaged, or contradicts study.json, raises a `StudyError` that names it.
+    """
     folder = Path(folder)
-    study, rows = _read_study(folder)
-    runs = tables.read_table(folder / "runs.csv", tables.RUN_COLUMNS, rows["runs.csv"])
-    timings = tables.read_table(folder / "timings.csv", tables.TIMING_COLUMNS, rows["timings.csv"])
+    study, rows, checksums = _read_study(folder)
+
+    def read(name: str, columns: dict[str, str], check: Any, *others: Any) -> pd.DataFrame:
+        path = stored(folder / name)
+        try:
+            table = tables.parse_table(read_text(path), columns)
+            if len(table) != rows[name]:
+                raise ValueError(f"it has {len(table)} rows, and study.json expects {rows[name]}")
+            table = check(table, study, *others)
+            if name in checksums and checksums[name] != tables.checksum(table):
+                raise ValueError("a number was changed, or a spreadsheet has rounded it")
+        except (OSError, ValueError, OverflowError, StudyError) as error:
+            raise StudyError(f"{path} cannot be read: {error}. {REMEDY}") from None
+        return table
+
+    runs = read("runs.csv", tables.RUN_COLUMNS, consistency.check_runs, bool(checksums))
+    timings = read("timings.csv", tables.TIMING_COLUMNS, consistency.check_timings)
     if "records.csv" not in rows:
         return Summary(_with_seeds(study, runs), runs, timings)
-    path = folder / "records.csv"
-    records = tables.unpack(tables.read_table(path, tables.PACKED_COLUMNS, rows[path.name]), path)
-    return Summary(study, runs, timings, records, read_problems(folder))
+    records = read(
+        "records.csv", tables.PACKED_COLUMNS, consistency.check_records, runs, bool(checksums)
+    )
+    return Summary(study, runs, timings, records, _read_problems(folder, study))
 
 
 def read_study(folder: str | Path) -> Study:
     """What `read_summary` gives as `study`, without the cost of reading the tables."""
-    study, rows = _read_study(Path(folder))
+    study, rows, _ = _read_study(Path(folder))
     return study if "records.csv" in rows else read_summary(folder).study
 
 
 def read_problems(folder: Path) -> dict[str, dict[str, Any]]:
     """What `read_summary` gives as `problems`."""
-    if "records.csv" not in _read_study(folder)[1]:
-        return {}
-    return read_document(folder / "problems.json", PROBLEMS_FORMAT, 1, REMEDY).get("problems", {})
+    study, rows, _ = _read_study(folder)
+    return _read_problems(folder, study) if "records.csv" in rows else {}
 
 
-def _read_study(folder: Path) -> tuple[Study, dict[str, int]]:
+def _read_problems(folder: Path, study: Study) -> dict[str, dict[str, Any]]:
+    path = stored(folder / "problems.json")
+    problems = read_document(path, PROBLEMS_FORMAT, 1, REMEDY).get("problems", {})
+    lacking = [name for suite in study.suites for name in suite.problems if name not in problems]
+    if problems and lacking:
+        raise StudyError(f"{path} is of another study, as it lacks {lacking[0]}. {REMEDY}")
+    return problems
+
+
+def _read_study(folder: Path) -> tuple[Study, dict[str, int], dict[str, int]]:
+    """The study, and its tables' numbers of rows and checksums."""
     path = folder / "study.json"
     document = read_document(path, FORMAT, FORMAT_VERSION, REMEDY)
     try:
-        rows = document.pop("rows")
+        rows, checksums = document.pop("rows"), dict(document.pop("checksums", {}))
         rows = {name: rows[name] for name in {"runs.csv", "timings.csv", *rows}}
-        return _parse_study(document), rows
-    except (KeyError, TypeError, AttributeError, IndexError) as error:
+        study = _parse_study(document)
+        for name in study.experiments:
+            study.solvers_of(name), study.suites_of(name)
+    except (KeyError, TypeError, ValueError, AttributeError, IndexError) as error:
         raise StudyError(f"{path} is damaged ({error!r}). {REMEDY}") from None
+    return study, rows, checksums
 
 
 def _parse_study(document: dict[str, Any]) -> Study:
