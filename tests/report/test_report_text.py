@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from matplotlib.textpath import TextPath
 
 from exdirect.report import wording
-from exdirect.report.looks import assign_looks
+from exdirect.report.palette import assign_styles
 from exdirect.report.style import figure_style
 from exdirect.report.text import GLYPH_COMMANDS, latex, plotted, split_titles
 from exdirect.report.typeset import typeset
@@ -72,14 +72,14 @@ def test_dollars_are_not_mathematics():
 
 def test_thirty_solvers_differ_without_colour():
     keys = ["exdir", "exdir-diag", "exdir-local", *map(str, range(27))]
-    looks = assign_looks({key: key for key in keys}, keys, {}).values()
-    assert len({(look.dashes, look.marker) for look in looks}) == 30
-    assert len({look.colour for look in list(looks)[:18]}) == 18
+    styles = assign_styles({key: key for key in keys}, keys, {}).values()
+    assert len({(style.dashes, style.marker) for style in styles}) == 30
+    assert len({style.colour for style in list(styles)[:18]}) == 18
 
 
 def test_no_solver_gets_a_colour_like_one_that_the_user_chose():
-    looks = assign_looks({str(n): "" for n in range(18)}, [], {"3": "#d96002"})
-    assert "#d55e00" not in {look.colour for look in looks.values()}
+    styles = assign_styles({str(n): "" for n in range(18)}, [], {"3": "#d96002"})
+    assert "#d55e00" not in {style.colour for style in styles.values()}
 
 
 def test_shared_openings_of_titles():

@@ -12,8 +12,8 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import PercentFormatter
 
 from exdirect.report import style
-from exdirect.report.looks import GREY, Look
 from exdirect.report.output import Drawing
+from exdirect.report.palette import GREY, SolverStyle
 from exdirect.report.style import Grid, Keywords
 from exdirect.report.tabular import chunks
 
@@ -86,21 +86,25 @@ def frame_gaps(axes: Axes, panel: Panel) -> float:
 
 
 def curve_figures(
-    chart: Chart, panels: Sequence[Panel], looks: Mapping[str, Look]
+    chart: Chart, panels: Sequence[Panel], styles: Mapping[str, SolverStyle]
 ) -> list[Drawing]:
     """The panels that have any curve, in as many figures as they need pages."""
     panels = [panel for panel in panels if panel.curves]
     grid = Grid(len(panels))
-    return [_page(chart, grid, part, looks) for part in chunks(panels, grid.capacity, grid.columns)]
+    return [
+        _page(chart, grid, part, styles) for part in chunks(panels, grid.capacity, grid.columns)
+    ]
 
 
-def _page(chart: Chart, grid: Grid, panels: Sequence[Panel], looks: Mapping[str, Look]) -> Drawing:
+def _page(
+    chart: Chart, grid: Grid, panels: Sequence[Panel], styles: Mapping[str, SolverStyle]
+) -> Drawing:
     figure, all_axes = grid.figure(len(panels), sharey=chart.same_scale)
     for axes, panel in zip(all_axes, panels, strict=True):
-        _draw_panel(axes, chart, panel, looks)
+        _draw_panel(axes, chart, panel, styles)
         axes.set_title(grid.title(panel.title))
-    present = [key for key in looks if any(key in panel.curves for panel in panels)]
-    keys = style.solver_keys(looks, [key for key in present if looks[key].highlighted])
+    present = [key for key in styles if any(key in panel.curves for panel in panels)]
+    keys = style.solver_keys(styles, [key for key in present if styles[key].highlighted])
     if rest := len(present) - len(keys):
         keys.append((f"{rest} other{'s' * (rest > 1)}", Line2D([], [], **_BACKGROUND)))
     style.label_axes(figure, chart.across, chart.up)
@@ -108,7 +112,7 @@ def _page(chart: Chart, grid: Grid, panels: Sequence[Panel], looks: Mapping[str,
     numbers = [
         pd.DataFrame(
             {"suites": panel.suites, "targets": panel.targets}
-            | {"solver": key, "label": looks[key].label}
+            | {"solver": key, "label": styles[key].label}
             | dict(zip(chart.columns, curve, strict=False))
         )
         for panel in panels
@@ -117,38 +121,40 @@ def _page(chart: Chart, grid: Grid, panels: Sequence[Panel], looks: Mapping[str,
     return Drawing(figure, pd.concat(numbers))
 
 
-def _draw_panel(axes: Axes, chart: Chart, panel: Panel, looks: Mapping[str, Look]) -> None:
+def _draw_panel(axes: Axes, chart: Chart, panel: Panel, styles: Mapping[str, SolverStyle]) -> None:
     start = chart.frame(axes, panel)
     end = max(curve.x[-1] for curve in panel.curves.values())
     first = min(curve.x[0] for curve in panel.curves.values())
     style.log_scale(axes, "x", max(first, min(start, end / 4)), max(end * 1.08, first * 3.2))
     axes.grid(True)
-    coloured = [key for key in looks if key in panel.curves and looks[key].highlighted]
+    coloured = [key for key in styles if key in panel.curves and styles[key].highlighted]
     for key, curve in panel.curves.items():
-        look = looks[key]
-        line = style.line(look) if look.highlighted else _BACKGROUND
+        solver = styles[key]
+        line = style.line(solver) if solver.highlighted else _BACKGROUND
         axes.step(curve.x, curve.y, where="post", **line)
         if curve.x[-1] < end:
             axes.plot(curve.x[-1], curve.y[-1], color=line["color"], **_END)
-        if look.highlighted:
-            _draw_markers(axes, curve, look, (0.3 + 0.618 * coloured.index(key)) % 1)
+        if solver.highlighted:
+            _draw_markers(axes, curve, solver, (0.3 + 0.618 * coloured.index(key)) % 1)
     crowded = len(panel.curves) > MOST_WITH_BANDS
     for key in coloured[:1] if crowded else coloured:
-        _draw_band(axes, panel.curves[key], looks[key], alone=crowded)
+        _draw_band(axes, panel.curves[key], styles[key], alone=crowded)
 
 
-def _draw_band(axes: Axes, curve: Steps, look: Look, *, alone: bool) -> None:
+def _draw_band(axes: Axes, curve: Steps, solver: SolverStyle, *, alone: bool) -> None:
     low, high = (np.clip(ends, *axes.get_ylim()) for ends in (curve.low, curve.high))
     if (low < high).any():
-        tint = tuple(0.9 + 0.1 * np.array(to_rgb(look.colour)))
-        paint: Keywords = {"color": tint} if alone else {"color": look.colour, "alpha": 0.12}
+        tint = tuple(0.9 + 0.1 * np.array(to_rgb(solver.colour)))
+        paint: Keywords = {"color": tint} if alone else {"color": solver.colour, "alpha": 0.12}
         axes.fill_between(curve.x, low, high, step="post", linewidth=0, zorder=1, **paint)
 
 
-def _draw_markers(axes: Axes, curve: Steps, look: Look, phase: float) -> None:
+def _draw_markers(axes: Axes, curve: Steps, solver: SolverStyle, phase: float) -> None:
     """Markers are staggered, so that equal curves show them all."""
     first = min(max(axes.get_xlim()[0], curve.x[0]), curve.x[-1])
     places = (np.arange(_MARKERS_PER_CURVE) + phase) / _MARKERS_PER_CURVE
     x = np.clip(first * (curve.x[-1] / first) ** places**0.7, curve.x[0], curve.x[-1])
     y = curve.y[np.searchsorted(curve.x, x, side="right") - 1]
-    axes.plot(x, y, linestyle="none", zorder=style.line(look)["zorder"] + 2, **style.point(look))
+    axes.plot(
+        x, y, linestyle="none", zorder=style.line(solver)["zorder"] + 2, **style.point(solver)
+    )

@@ -1,4 +1,4 @@
-"""The look of the figures, at the width and font size that the preset asks for."""
+"""The style of the figures, at the width and font size that the preset asks for."""
 
 import io
 import math
@@ -20,8 +20,8 @@ from matplotlib.lines import Line2D
 from matplotlib.textpath import text_to_path
 from matplotlib.ticker import FixedLocator, NullLocator
 
-from exdirect.report.looks import Look
 from exdirect.report.options import Settings
+from exdirect.report.palette import SolverStyle
 from exdirect.report.text import font_families, plotted, shortened
 from exdirect.report.wording import LABEL_LENGTH
 
@@ -103,32 +103,32 @@ def em() -> float:
     return rcParams["font.size"] / 72
 
 
-def line(look: Look) -> Keywords:
+def line(solver: SolverStyle) -> Keywords:
     return {
-        "color": look.colour,
-        "linestyle": (0, look.dashes) if look.dashes else "-",
-        "linewidth": 1.0 if look.dashes else 1.5,
-        "zorder": 3 if look.dashes else 4,
+        "color": solver.colour,
+        "linestyle": (0, solver.dashes) if solver.dashes else "-",
+        "linewidth": 1.0 if solver.dashes else 1.5,
+        "zorder": 3 if solver.dashes else 4,
     }
 
 
-def point(look: Look) -> Keywords:
+def point(solver: SolverStyle) -> Keywords:
     return {
-        "marker": look.marker,
+        "marker": solver.marker,
         "markersize": 3.6,
-        "markeredgecolor": look.colour,
+        "markeredgecolor": solver.colour,
         "markeredgewidth": 0.7,
-        "markerfacecolor": "white" if look.dashes else look.colour,
+        "markerfacecolor": "white" if solver.dashes else solver.colour,
     }
 
 
-def label(look: Look, letters: int = LABEL_LENGTH) -> str:
-    return plotted(shortened(look.label, min(letters, LABEL_LENGTH)))
+def label(solver: SolverStyle, letters: int = LABEL_LENGTH) -> str:
+    return plotted(shortened(solver.label, min(letters, LABEL_LENGTH)))
 
 
-def key(look: Look) -> Line2D:
+def key(solver: SolverStyle) -> Line2D:
     """A solver's sample for a legend."""
-    return Line2D([], [], **line(look), **point(look))
+    return Line2D([], [], **line(solver), **point(solver))
 
 
 class Grid:
@@ -210,8 +210,10 @@ def add_legend(figure: Figure, keys: Iterable[tuple[str, Artist]], handle: float
     )
 
 
-def solver_keys(looks: Mapping[str, Look], solvers: Iterable[str]) -> list[tuple[str, Artist]]:
-    return [(label(looks[solver]), key(looks[solver])) for solver in solvers]
+def solver_keys(
+    styles: Mapping[str, SolverStyle], solvers: Iterable[str]
+) -> list[tuple[str, Artist]]:
+    return [(label(styles[solver]), key(styles[solver])) for solver in solvers]
 
 
 def _ems(text: str) -> float:
