@@ -3,6 +3,7 @@
 import contextlib
 import gc
 import types
+from functools import partial
 
 import numpy as np
 import pytest
@@ -135,4 +136,7 @@ def test_changing_what_was_returned_changes_nothing_stored():
 
 def test_no_attribute_of_the_task_leads_to_the_problem():
     members = gc.get_referents(make_meter().task())
-    assert {type(member) for member in members} <= {np.ndarray, int, type, types.FunctionType}
+    for call in [member for member in members if isinstance(member, partial)]:
+        members += [call.func, call.args, *vars(call).values()]
+    plain = np.ndarray | int | float | str | tuple | type | partial | types.FunctionType | None
+    assert all(isinstance(member, plain) for member in members)

@@ -1,6 +1,12 @@
 """How a suite presents its problems to solvers, and how it scores their trials."""
 
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from exdirect.support.arrays import Floats
+
+if TYPE_CHECKING:
+    from exdirect.problems import Problem
 
 
 @dataclass(frozen=True)
@@ -22,3 +28,12 @@ class SuiteProtocol:
     @property
     def noisy(self) -> bool:
         return bool(self.absolute_noise or self.relative_noise)
+
+    def guesses(self, problem: "Problem") -> Floats:
+        """The (k, N) first guesses that solvers get."""
+        if self.start == "coco" and problem.feasible_start is not None:
+            return problem.feasible_start[None]
+        return problem.guesses
+
+
+PLAIN = SuiteProtocol()

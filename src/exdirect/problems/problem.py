@@ -1,16 +1,25 @@
 """The `Problem` type: a box, an objective, constraints and what is known of the optimum."""
 
 import math
-from collections.abc import Callable
+import reprlib
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from exdirect.inputs.functions import TrialFunction, objective_value
+from exdirect.inputs.functions import (
+    EQUALITY_TOLERANCE,
+    TrialFunction,
+    constraint_values,
+    objective_value,
+    read_constraints,
+)
+from exdirect.inputs.space import Space
 from exdirect.support import checks
-from exdirect.support.arrays import Floats
+from exdirect.support.arrays import Floats, Integers
 
 _MOST_PROBES = 1000
 
@@ -45,7 +54,8 @@ class Problem:
 
     Args:
         objective: Takes a point as a float array and returns a number. NaN is a failed trial.
-        bounds: One (lower, upper) pair a variable, or `scipy.optimize.Bounds`.
+        bounds: One (lower, upper) pair per variable, a mapping from names to pairs, or
+            `scipy.optimize.Bounds`.
         constraints: In any form that `exdirect.minimize` takes. Where a trial fails, one NaN may
             stand for all the values.
         optimum: An `Optimum`, or just the best known value. Without it, a study sets the targets
@@ -54,6 +64,15 @@ class Problem:
         n_constraints: The number of constraint values. If left out, the first evaluation that
             does not fail tells it.
         vectorized: The functions take k points as a (k, N) array and return arrays of k rows.
+        integrality: Which variables are integers, as in `minimize`. Points are rounded in them,
+            and their bounds are narrowed to whole numbers.
+        x0: A first guess or several, as in `minimize`, which solvers are told.
+        equality_tolerance: How far an equality may be missed.
+        noise: Takes the objective's true value and a NumPy generator, and returns what a solver
+            observes. `objective` and `evaluate` give the true value.
+        instance_of: The name of the function that this is an instance or a variant of. The
+            statistics count such problems as one.
+        feasible_start: The first guess in suites with `start: coco`, and only there.
 
     Examples:
         >>> problem = Problem(lambda x: x @ x, [(-2, 2)] * 2, constraints=lambda x: 1 - x[0])
@@ -71,13 +90,41 @@ class Problem:
         name: str = "problem",
         n_constraints: int | None = None,
         vectorized: bool = False,
+        integrality: Any = None,
+        x0: Any = None,
+        equality_tolerance: float = EQUALITY_TOLERANCE,
+        noise: Callable[[float, np.random.Generator], float] | None = None,
+        instance_of: str | None = None,
+        feasible_start: ArrayLike | None = None,
     ) -> None:
-        self.name = name
-        self.bounds = checks.box(bounds)
-        self.dimension = len(self.bounds)
+        if not (noise is None or callable(noise)):
+            raise TypeError(
+                "noise must be a function such as `lambda value, rng: value + 0.1 * rng.normal()`, "
+                f"not {reprlib.repr(noise)}"
+            )
+        if not isinstance(instance_of, str | None):
+            raise TypeError(f"instance_of must be a function's name, not {instance_of!r}")
+        self.name, self.noise, self.instance_of = name, noise, instance_of
+
+        space = Space(bounds, integrality)
+        self.dimension, self.names, self.size = space.dimension, space.names, space.size
+        self.integrality = space.integer.copy()
+        whole = np.column_stack([np.ceil(space.box[:, 0]), np.floor(space.box[:, 1])]) + 0.0
+        self.bounds = np.where(self.integrality[:, None], whole, space.box)
+        self.guesses = space.guesses(x0)
+        self.feasible_start = None if feasible_start is None else space.guesses(feasible_start)[0]
         self.optimum = _optimum_inside(self.bounds, optimum)
         self._point_shape = (self.dimension,)
-        self._function = TrialFunction(objective, constraints, self.dimension)
+        self._has_integers = bool(self.integrality.any())
+
+        self.equality_tolerance = checks.number_between(
+            "equality_tolerance", equality_tolerance, 0, math.inf, or_low=True
+        )
+        constraints = list(constraints) if isinstance(constraints, Iterator) else constraints
+        self._function = TrialFunction(
+            objective, constraints, self.dimension, equality_tolerance=self.equality_tolerance
+        )
+        _, self._exact_constraints = read_constraints(constraints, self.dimension, (), 0.0)
         self._vectorized = vectorized
         if n_constraints is not None:
             n_constraints = checks.whole_number("n_constraints", n_constraints, 0)
@@ -91,17 +138,46 @@ class Problem:
         return f"<Problem {self.name!r} in {self.dimension} dimensions>"
 
     @property
+    def x0(self) -> Floats | None:
+        """The first of the `guesses`, if there is one."""
+        return self.guesses[0] if len(self.guesses) else None
+
+    @property
     def n_constraints(self) -> int:
         """The number of constraint values. While it is unknown, points of the box are tried."""
         if self._n_constraints is None:
-            self._n_constraints = self._count_constraints()
+            self._n_constraints = self._sound_point()[1]
         return self._n_constraints
 
-    def _count_constraints(self) -> int:
-        """From the centre, or if that fails from the first of some fixed points that does not."""
+    @cached_property
+    def equalities(self) -> Integers:
+        """A row (i, j) for each equality h = 0: g[i] = h − tolerance, and g[j] = −h − tolerance."""
+        found = np.empty((0, 2), np.int64)
+        exact = self._exact_constraints
+        if not any(c.lower is not None and np.any(c.lower == c.upper) for c in exact):
+            return found
+        # Only an evaluation tells how many values each function has, and so where they stand.
+        point, end = self._sound_point()
+        argument = self._argument(point)
+        for constraint in reversed(exact):
+            returned = constraint.function(argument.copy(), *constraint.args)
+            size = constraint_values(constraint.name, returned, argument.shape[:-1]).size
+            if constraint.lower is None or constraint.upper is None:
+                end -= size
+                continue
+            limits = np.array(
+                [np.resize(constraint.lower, size), np.resize(constraint.upper, size)]
+            )
+            end -= int(np.isfinite(limits).sum())
+            below, above = end + np.isfinite(limits).cumsum().reshape(2, size) - 1
+            found = np.vstack([np.column_stack([above, below])[limits[0] == limits[1]], found])
+        return found
+
+    def _sound_point(self) -> tuple[Floats, int]:
+        """The centre, or the first of some fixed points that does not fail; and its m."""
         lower, upper = self.bounds.T
         shares = np.random.RandomState(0).random_sample((_MOST_PROBES, self.dimension))
-        counts = []
+        failed = []
         for point in [self.bounds.mean(axis=1), *(lower + shares * (upper - lower))]:
             argument = self._argument(point)
             if not self._function.paired:
@@ -111,9 +187,9 @@ class Problem:
             else:
                 value, constraints = self._function.at_point(argument)
             if not _failed(value, constraints):
-                return constraints.size
-            counts.append(constraints.size)
-        return max(counts)
+                return point, constraints.size
+            failed.append((point, constraints.size))
+        return max(failed, key=lambda each: each[1])
 
     def objective(self, x: ArrayLike) -> float:
         """The objective at one point."""
@@ -139,7 +215,13 @@ class Problem:
             raise ValueError(
                 f"{self.name} takes a batch of shape (k, {self.dimension}), not {rows.shape}"
             )
-        return self._evaluate_rows(rows)
+        return self._evaluate_rows(self.rounded(rows))
+
+    def rounded(self, points: Floats) -> Floats:
+        """A point or rows of points, with whole numbers in the integer variables."""
+        if not self._has_integers:
+            return points
+        return np.where(self.integrality, np.rint(points), points) + 0.0  # never -0.0
 
     def _point(self, x: ArrayLike) -> Floats:
         point = np.ascontiguousarray(x, float)
@@ -147,7 +229,7 @@ class Problem:
             raise ValueError(
                 f"{self.name} takes a point of shape ({self.dimension},), not {point.shape}"
             )
-        return point
+        return self.rounded(point)
 
     def _argument(self, x: ArrayLike) -> Floats:
         point = self._point(x).copy()

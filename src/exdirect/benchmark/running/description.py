@@ -24,6 +24,8 @@ def describe(problem: Problem, where: str, *, own: bool) -> dict[str, Any]:
         "x": None if optimum is None or optimum.x is None else optimum.x.tolist(),
         "value": None if optimum is None else optimum.value,
         "proven": optimum is not None and optimum.proven,
+        "noisy": problem.noise is not None,
+        "instance_of": problem.instance_of,
         "signature": (
             signatures.signature(problem)
             if not own

@@ -1,21 +1,18 @@
 """One run in this process, counted as a study counts it, with all its trials kept."""
 
-import copy
 import os
 import traceback
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import NoReturn
 
 import numpy as np
-from numpy.typing import ArrayLike
 
+from exdirect.benchmark.running.attempt import Attempt, make_run
 from exdirect.benchmark.running.choice import SingleRun, choose_run
-from exdirect.benchmark.running.meter import Meter
-from exdirect.benchmark.running.supervisor import call_solver
+from exdirect.benchmark.running.tally import RunResult
 from exdirect.benchmark.task import Array
-from exdirect.problems import Problem
 
 __all__ = ["Trace", "choose_run", "run_once"]
 
@@ -25,11 +22,13 @@ class Trace:
     """How a run ended, and a row of `points`, `objective` and `constraints` for each trial.
 
     Attributes:
-        records: The trial and value of each improvement of the best feasible value.
-        hits: For each tolerance the first trial that reached it, or None.
+        objective: As the solver saw it, with any noise.
+        records: As in `RunResult`.
+        hits: For each tolerance the trial that reached it, or None.
         status: "ok", "error", "interrupted", or "disproved" if a proven optimum was beaten.
         message: What went wrong.
         error: The traceback of that, if there is one.
+        best_x: The point that the run is judged by in the end.
     """
 
     points: Array
@@ -40,6 +39,7 @@ class Trace:
     status: str
     message: str
     error: str
+    best_x: Array | None = None
 
     @property
     def violation(self) -> Array:
@@ -63,7 +63,7 @@ def run_once(
     Args:
         run: As `choose_run` gives it.
         on_trial: Gets each evaluation. In a last batch, some may come after the last target.
-        on_record: Gets each improvement of the best feasible value.
+        on_record: Gets the trial, score and point of each record, or of each recommendation.
         abandon: Must end the process. It is called if the solver keeps catching its stop.
     """
     solve = run.entry.solver.load()
@@ -74,38 +74,43 @@ def run_once(
         rows.append((point.copy(), float(objective), constraints.copy()))
         on_trial(*rows[-1])
 
-    def note_stop() -> None:
-        if meter.status == "error":
+    def note_stop(outcome: RunResult) -> None:
+        if outcome.status == "error":
             stack.extend(_format(traceback.extract_stack(), run))
 
-    def trials(status: str, message: str) -> Trace:
-        count, *hits = meter.counts
-        made, problem = rows[:count], run.problem
-        points = np.reshape([row[0] for row in made], (count, problem.dimension))
-        constraints = np.reshape([row[2] for row in made], (count, problem.n_constraints))
-        values, reached = np.array([row[1] for row in made]), [hit or None for hit in hits]
-        ending = status, message, "".join(stack)
-        return Trace(points, values, constraints, meter.records, reached, *ending)
+    def trace(outcome: RunResult) -> Trace:
+        made, problem = rows[: outcome.trials], run.problem
+        return Trace(
+            np.reshape([row[0] for row in made], (len(made), problem.dimension)),
+            np.array([row[1] for row in made]),
+            np.reshape([row[2] for row in made], (len(made), problem.n_constraints)),
+            [(int(trial), score) for trial, score in outcome.records],
+            list(outcome.hits),
+            outcome.status,
+            outcome.message,
+            "".join(stack),
+            None if outcome.best_x is None else np.array(outcome.best_x),
+        )
 
-    meter = Meter(
-        _watched(run.problem, keep),
-        run.budget,
-        run.kind,
-        run.tolerances,
+    attempt = Attempt(
+        lambda task: solve(task, run.seed, **run.entry.params),
+        *(run.problem, run.seed, run.budget, run.kind, run.tolerances, run.protocol),
+    )
+    outcome, error = make_run(
+        attempt,
         on_stop=note_stop,
-        on_ignored=lambda: abandon(trials(meter.status or "ok", meter.message)),
+        abandon=lambda outcome: abandon(trace(outcome)),
+        on_trial=keep,
         on_record=on_record,
     )
-    try:
-        call_solver(lambda task: solve(task, run.seed, **run.entry.params), meter, run.seed)
-    except BaseException as error:
+    if error is not None:
         entered = error.__traceback__
         while entered and entered.tb_next and _is_harness(entered.tb_frame.f_code.co_filename):
             entered = entered.tb_next
-        stack.extend(traceback.format_exception(type(error), error, entered))
-        status = "interrupted" if isinstance(error, KeyboardInterrupt) else "error"
-        return trials(status, f"{type(error).__name__}: {error}".removesuffix(": "))
-    return trials(meter.status or "ok", meter.message)
+        stack[:] = traceback.format_exception(type(error), error, entered)
+    if isinstance(error, KeyboardInterrupt):
+        outcome = replace(outcome, status="interrupted")
+    return trace(outcome)
 
 
 def _is_harness(file: str) -> bool:
@@ -118,22 +123,3 @@ def _format(frames: traceback.StackSummary, run: SingleRun) -> list[str]:
     first = next((n for n, frame in enumerate(frames) if frame.filename == file), len(frames))
     calls = [f for f in frames[first:] if not _is_harness(f.filename)]
     return ["Traceback (most recent call last):\n", *traceback.format_list(calls)] if calls else []
-
-
-def _watched(problem: Problem, keep: Callable[[Array, float, Array], None]) -> Problem:
-    """A copy of the problem that hands every evaluation to `keep`."""
-
-    def evaluate(x: ArrayLike) -> tuple[float, Array]:
-        values = problem.evaluate(x)
-        keep(np.asarray(x), *values)
-        return values
-
-    def evaluate_batch(points: ArrayLike) -> tuple[Array, Array]:
-        values = problem.evaluate_batch(points)
-        for row in zip(np.asarray(points), *values, strict=True):
-            keep(*row)
-        return values
-
-    watched = copy.copy(problem)
-    vars(watched).update(evaluate=evaluate, evaluate_batch=evaluate_batch)
-    return watched

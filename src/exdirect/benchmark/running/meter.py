@@ -1,22 +1,27 @@
 """Counting a run's trials, noting the targets that they reach, and stopping the solver."""
 
+import contextlib
 import math
+import os
+import threading
 import time
 from collections.abc import Callable, Sequence
+from functools import partial
 from itertools import count
-from typing import NoReturn, TypeVar
+from typing import Any, NoReturn, Self, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from exdirect.benchmark.targets import level_of, scale_of
+from exdirect.benchmark.protocol import PLAIN, SuiteProtocol
+from exdirect.benchmark.running.judge import Judge
+from exdirect.benchmark.running.noise import Noise, Recommendation
+from exdirect.benchmark.running.tally import OTHER_PROCESS, RunResult, Tally
 from exdirect.benchmark.task import Array, Stop, Task
 from exdirect.problems import Problem
 
 # A coordinate this far outside the box, as a share of the bound's size, is rounding: it is clipped.
 ROUNDING = 1e-12
-# A feasible value this far below a proven optimum, times max(1, |optimum|), disproves it.
-PROOF_SLACK = 1e-8
 # A solver is stuck after this many requests in a row for known points, plus ten for each trial.
 REPEATS_ALLOWED = 10_000
 # A solver that asks for this many trials after it was stopped is catching `Stop`.
@@ -27,17 +32,13 @@ _Values = TypeVar("_Values")
 class Meter:
     """The only way from a solver to a problem.
 
-    `kind` and `tolerances` give the targets. A problem without an optimum has none, so its run
-    spends the budget. `records` has the trial and value of each improvement of the best feasible
-    value, and `on_record` is called with both and the point.
+    `kind` and `tolerances` give the targets. A problem without an optimum has none, and a noisy
+    run is not stopped at them. `seed` is the run's, and gives the noise. The progress goes into
+    `tally`, which may outlive a crash. After a stop, `status` is "ok", "error" or "disproved".
 
-    `counts` receives the number of trials and then, for each target, the number of the trial that
-    reached it, or 0; it may be memory that outlives a crash. `on_stop` is called once, before the
-    first `Stop`, and `on_ignored` when the solver goes on regardless. After a stop, `status` is
-    "ok", "error" or "disproved".
-
-    `stopwatch`, which may be shared too, receives the seconds of all finished evaluations, the
-    time at which the present one began or 0, and its number of points.
+    `on_trial` gets each point with the values that the solver sees, and `on_record` the trial,
+    score and point whenever the run comes to stand at another point. `on_stop` is called once,
+    before the first `Stop`, and `on_ignored` when the solver goes on regardless.
     """
 
     def __init__(
@@ -46,117 +47,145 @@ class Meter:
         budget: int,
         kind: str,
         tolerances: Sequence[float],
-        counts: "memoryview | list[int] | None" = None,
+        protocol: SuiteProtocol = PLAIN,
+        seed: int = 0,
+        *,
+        tally: Tally | None = None,
+        on_trial: Callable[[Array, float, Array], None] | None = None,
+        on_record: Callable[[int, float, Array], None] = lambda trial, score, point: None,
         on_stop: Callable[[], None] = lambda: None,
         on_ignored: Callable[[], None] = lambda: None,
-        on_record: Callable[[int, float, Array], None] = lambda trial, value, point: None,
-        stopwatch: "memoryview[float] | list[float] | None" = None,
     ) -> None:
-        self.counts = [0] * (1 + len(tolerances)) if counts is None else counts
         self.status: str | None = None
         self.message = ""
-        self.records: list[tuple[int, float]] = []
-        self._record = math.inf
-        self._on_record = on_record
-        self._stopwatch = [0.0] * 3 if stopwatch is None else stopwatch
-        self._problem = problem
-        self._budget = budget
-        self._on_stop = on_stop
-        self._on_ignored = on_ignored
+        self.noisy = protocol.noisy or problem.noise is not None
+        self._problem, self._budget, self._protocol = problem, budget, protocol
+        self._on_trial, self._on_record = on_trial, on_record
+        self._on_stop, self._on_ignored = on_stop, on_ignored
+        self._tally = tally or Tally(len(tolerances), budget, problem.dimension)
+        self._counts = self._tally.counts[: 1 + len(tolerances)]
+        self._judge = Judge(problem, kind, tolerances, protocol)
+        self._lock = threading.RLock()
+
         self._lower, self._upper = np.array(problem.bounds.T, order="C")
         self._limits = problem.bounds.tolist()
+        self._has_integers = bool(problem.integrality.any())
         self._key_type = np.dtype((np.void, 8 * problem.dimension))
         self._rows: dict[bytes, int] = {}
         self._objective = np.empty(budget)
         self._constraints = np.empty((budget, problem.n_constraints))
-        self._repeats = 0
-        self._stops = 0
-        self._set_targets(kind, tolerances)
+        self._most_points = min(budget, problem.size)
+        self._record = math.inf
+        self._repeats = self._stops = 0
+        self._has_rounded = False
+
+        if self.noisy:
+            self._noise = Noise(problem, protocol, seed)
+            self._recommendation = Recommendation(self._evaluated, self._judge_recommendation)
+        # Values that trials observed when the solver had asked only for their constraints.
+        self._unread: dict[bytes, float] = {}
+        # The trial of the latest recommendation, and the hits before that trial.
+        self._before: tuple[int, list[int]] = 0, []
 
     def task(self) -> Task:
         """The solver's view. Its functions are closures, so no attribute leads to the optimum."""
+        problem, noisy = self._problem, self.noisy
         return Task(
-            bounds=np.array(self._problem.bounds),
-            n_constraints=self._problem.n_constraints,
+            bounds=problem.bounds.copy(),
+            n_constraints=problem.n_constraints,
             budget=self._budget,
-            evaluate=lambda x: self._evaluate(x),
-            evaluate_batch=lambda points: self._evaluate_batch(points),
+            evaluate=self._guarded(self._observe if noisy else self._evaluate),
+            evaluate_batch=self._guarded(self._evaluate_singly if noisy else self._evaluate_batch),
+            recommend=self._guarded(self._recommend if noisy else lambda x: None),
+            noiseless_constraints=self._guarded(self._observe_constraints) if noisy else None,
+            noisy=noisy,
+            names=problem.names,
+            integrality=problem.integrality.copy(),
+            guesses=self._protocol.guesses(problem).copy(),
+            equalities=problem.equalities.copy(),
+            equality_tolerance=problem.equality_tolerance,
         )
+
+    @property
+    def counts(self) -> list[int]:
+        """The number of trials, and then for each target its hit, or 0."""
+        return self._counts.tolist()
+
+    @property
+    def records(self) -> list[tuple[int, float]]:
+        return self._tally.records()
 
     @property
     def evaluation_seconds(self) -> float:
         """The wall time that the problem has taken."""
-        return self._stopwatch[0]
+        return self._tally.stopwatch[0]
 
-    def finish(self) -> None:
-        """End the run of a solver that has returned. Having made no trial is an error."""
-        if self.status is None:
-            self.status = "ok" if self.counts[0] else "error"
-            self.message = "" if self.counts[0] else "returned without asking for a trial"
-            self._on_stop()
+    def finish(self, failure: str = "") -> None:
+        """End the run of a solver that has returned, or that has raised `failure`."""
+        with self._lock, contextlib.suppress(Stop):
+            try:
+                if self.noisy:
+                    self._recommendation.settle()
+            except Exception as error:
+                self._stop("error", f"recommended a point at which the problem raises {error!r}")
+            if self.status is None:
+                if not (failure or self._counts[0]):
+                    failure = "returned without asking for a trial"
+                self._stop("error" if failure else "ok", failure)
+
+    def outcome(self) -> RunResult:
+        return self._tally.outcome(len(self._counts) - 1, self.status or "ok", self.message)
 
     def close(self) -> None:
         """Free the stored trials now, since a cycle of references may keep the meter alive."""
         self._rows.clear()
         self._objective, self._constraints = np.empty(0), np.empty((0, 0))
 
-    def _set_targets(self, kind: str, tolerances: Sequence[float]) -> None:
-        optimum = self._problem.optimum
-        self._floor, self._centre = -math.inf, None
-        self._pending: dict[int, float] = {}
-        self._near: list[list[float]] = []
-        if optimum is None:
-            return
-        if optimum.proven:
-            self._floor = optimum.value - PROOF_SLACK * max(1.0, abs(optimum.value))
-        self._pending = dict(enumerate(tolerances, start=1))
-        if kind == "distance":
-            self._centre, edges = optimum.x, self._upper - self._lower
-            self._radii = {i: t ** (1 / len(edges)) * edges for i, t in self._pending.items()}
-        scale = scale_of(kind, optimum.value)
-        self._levels = {i: level_of(optimum.value, t, scale) for i, t in self._pending.items()}
-        self._set_screen()
+    def _guarded(self, method: Callable[[ArrayLike], Any]) -> Callable[[ArrayLike], Any]:
+        """`method` for one thread at a time, and for no other process."""
+        process, lock, strayed = os.getpid(), self._lock, self._tally.strayed
 
-    def _set_screen(self) -> None:
-        """Only a record, or a point in the box `_near`, needs a closer look."""
-        if self._centre is not None:
-            radius = self._radii[max(self._pending, key=self._pending.__getitem__)] * (1 + 1e-9)
-            self._near = np.column_stack([self._centre - radius, self._centre + radius]).tolist()
+        def refuse() -> NoReturn:
+            strayed[0] = 1
+            raise RuntimeError(f"The solver {OTHER_PROCESS}.")
+
+        def call(x: ArrayLike) -> Any:
+            if strayed[0] or os.getpid() != process:
+                if os.getpid() != process:
+                    refuse()
+                self._stop("error", OTHER_PROCESS)
+            with lock:
+                return method(x)
+
+        local = _LocalFunction(call)
+        vars(local).update(refuse=refuse, __name__=method.__name__.lstrip("_"))
+        return local
 
     def _evaluate(self, x: ArrayLike) -> tuple[float, Array]:
         if self.status is not None:
             self._stop_again()
-        # Adding zero makes a copy in which -0.0 and 0.0 are the same point.
-        point = np.asarray(x, float) + 0.0
-        if point.shape != self._lower.shape:
-            self._stop("error", f"asked for shape {point.shape}, not {self._lower.shape}")
-        coordinates = point.tolist()
-        if not _inside(coordinates, self._limits):
-            point = self._clipped(point)
+        point, coordinates = self._point(x)
         key = point.tobytes()
-        row = self._rows.get(key)
-        if row is not None:
+        if (row := self._rows.get(key)) is not None:
             self._note_repeat()
             return float(self._objective[row]), self._constraints[row].copy()
 
         value, constraints = self._timed(self._problem.evaluate, point, 1)
-        row = self._rows[key] = len(self._rows)
-        self._objective[row] = value
-        self._constraints[row] = constraints
-        self._repeats = 0
-        if value < self._record or (self._near and _inside(coordinates, self._near)):
-            self._score(row, point)
+        row = self._store(key, value, constraints)
+        if self._on_trial:
+            self._on_trial(point, value, constraints)
+        near = self._judge.near
+        if value < self._record or (near and _inside(coordinates, near)):
+            self._judge_trial(row, point)
         self._count(row + 1)
         return value, constraints
 
     def _evaluate_batch(self, batch: ArrayLike) -> tuple[Array, Array]:
-        if self.status is not None:
-            self._stop_again()
-        points = np.ascontiguousarray(batch, float) + 0.0
-        if points.shape[1:] != self._lower.shape:
-            self._stop("error", f"asked for shape {points.shape}, not (k, {len(self._lower)})")
-        keys = points.view(self._key_type).ravel().tolist()
+        points = self._points(batch)
         inside = (points >= self._lower).all() and (points <= self._upper).all()
+        if inside and self._has_integers:
+            points = self._rounded(points)
+        keys = points.view(self._key_type).ravel().tolist()
         if not (inside and len(set(keys)) == len(keys) and self._rows.keys().isdisjoint(keys)):
             return self._evaluate_singly(points)
 
@@ -169,13 +198,126 @@ class Meter:
         self._constraints[first:end] = constraints
         if keys:
             self._repeats = 0
+        if self._on_trial:
+            for trial in zip(points, values.tolist(), constraints, strict=True):
+                self._on_trial(*trial)
         for index in self._screen(points, values, constraints):
-            self._score(first + index, points[index])
+            self._judge_trial(first + index, points[index])
         self._count(end)
         return values, constraints
 
+    def _evaluate_singly(self, batch: ArrayLike) -> tuple[Array, Array]:
+        points, evaluate = self._points(batch), self._observe if self.noisy else self._evaluate
+        values = np.empty(len(points))
+        constraints = np.empty((len(points), self._constraints.shape[1]))
+        for index, point in enumerate(points):
+            values[index], constraints[index] = evaluate(point)
+        return values, constraints
+
+    def _screen(self, points: Array, values: Array, constraints: Array) -> list[int]:
+        """The rows of a batch that may be records or reach a target."""
+        chosen = values < self._record
+        if near := self._judge.near:
+            low, high = near[0]
+            strip = np.flatnonzero((points[:, 0] >= low) & (points[:, 0] <= high))
+            if len(strip):
+                lows, highs = np.transpose(near)
+                chosen[strip] |= ((points[strip] >= lows) & (points[strip] <= highs)).all(axis=1)
+        rows = chosen.nonzero()[0]
+        return rows[self._judge.may_score(constraints[rows])].tolist() if len(rows) else []
+
+    def _judge_trial(self, row: int, point: Array) -> None:
+        value, constraints = float(self._objective[row]), self._constraints[row]
+        score = self._judge.score(value, constraints)
+        if score == math.inf:
+            return
+        counts = self._counts
+        counts[0] = trial = row + 1
+        if score < self._record:
+            self._record = score
+            self._stand_at(point, score, value, constraints)
+        for target, reached in enumerate(self._judge.reached(point, score), start=1):
+            if reached and not counts[target]:
+                counts[target] = trial
+                if all(counts):
+                    self._stop("ok")
+
+    def _count(self, trials: int) -> None:
+        self._counts[0] = trials
+        if trials == self._most_points:
+            self._stop("ok")
+
+    def _observe(self, x: ArrayLike) -> tuple[float, Array]:
+        """A noisy trial. The last of the budget still returns, for the solver's last choice."""
+        if self.status is not None:
+            self._stop_again()
+        point, _ = self._point(x)
+        key = point.tobytes()
+        known = self._known(key)
+        if known and key in self._unread:
+            return self._unread.pop(key), known[1]
+        self._recommendation.settle()
+        if self._counts[0] == self._budget:
+            self._stop("ok")
+
+        value, constraints = known or self._evaluated(point)
+        if not known:
+            self._store(key, value, constraints)
+        observed = self._noise.observed(value)
+        self._counts[0] += 1
+        self._repeats = 0
+        if self._on_trial:
+            self._on_trial(point, observed, constraints)
+        self._recommendation.add_trial(point, value, constraints, observed)
+        return observed, constraints
+
+    def _observe_constraints(self, x: ArrayLike) -> Array:
+        """They have no noise, so a known point costs nothing."""
+        key = self._point(x)[0].tobytes()
+        if self.status is None and (known := self._known(key)):
+            self._note_repeat()
+            return known[1]
+        self._unread[key], constraints = self._observe(x)
+        return constraints
+
+    def _recommend(self, x: ArrayLike) -> None:
+        """This still works after a stop that was no error."""
+        if self.status in (None, "ok"):
+            point, _ = self._point(x, "task.recommend")
+            self._recommendation.choose(point, self._known(point.tobytes()))
+
+    def _judge_recommendation(self, point: Array, value: float, constraints: Array) -> None:
+        """A hit lasts only while the recommendations reach its target."""
+        trial, *hits = self.counts
+        if trial > self._before[0]:
+            self._before = trial, hits
+        score = self._judge.score(value, constraints)
+        self._stand_at(point, score, value, constraints)
+        for target, reached in enumerate(self._judge.reached(point, score)):
+            self._counts[1 + target] = (self._before[1][target] or trial) if reached else 0
+
+    def _stand_at(self, point: Array, score: float, value: float, constraints: Array) -> None:
+        self._tally.note(self._counts[0], score, point)
+        self._on_record(self._counts[0], score, point)
+        if disproof := self._judge.disproof(point, value, constraints):
+            self._stop("disproved", disproof)
+
+    def _known(self, key: bytes) -> tuple[float, Array] | None:
+        row = self._rows.get(key)
+        return None if row is None else (float(self._objective[row]), self._constraints[row].copy())
+
+    def _store(self, key: bytes, value: float, constraints: Array) -> int:
+        row = self._rows[key] = len(self._rows)
+        self._objective[row] = value
+        self._constraints[row] = constraints
+        self._repeats = 0
+        return row
+
+    def _evaluated(self, point: Array) -> tuple[float, Array]:
+        return self._timed(self._problem.evaluate, point, 1)
+
     def _timed(self, evaluate: Callable[[Array], _Values], x: Array, n_points: int) -> _Values:
-        stopwatch = self._stopwatch
+        stopwatch = self._tally.stopwatch
         stopwatch[2] = float(n_points)
         start = stopwatch[1] = time.perf_counter()
         try:
@@ -184,76 +326,56 @@ class Meter:
             stopwatch[1] = 0.0
             stopwatch[0] += time.perf_counter() - start
 
-    def _evaluate_singly(self, points: Array) -> tuple[Array, Array]:
-        values = np.empty(len(points))
-        constraints = np.empty((len(points), self._constraints.shape[1]))
-        for index, point in enumerate(points):
-            values[index], constraints[index] = self._evaluate(point)
-        return values, constraints
-
-    def _screen(self, points: Array, values: Array, constraints: Array) -> list[int]:
-        """The rows of a batch that may be records or reach a target."""
-        chosen = values < self._record
-        if self._near:
-            low, high = self._near[0]
-            strip = np.flatnonzero((points[:, 0] >= low) & (points[:, 0] <= high))
-            if len(strip):
-                lows, highs = np.transpose(self._near)
-                chosen[strip] |= ((points[strip] >= lows) & (points[strip] <= highs)).all(axis=1)
-        rows = chosen.nonzero()[0]
-        return rows[(constraints[rows] <= 0).all(axis=1)].tolist() if len(rows) else []
-
-    def _score(self, row: int, point: Array) -> None:
-        value = float(self._objective[row])
-        if not (math.isfinite(value) and all(g <= 0 for g in self._constraints[row].tolist())):
-            return
-        self.counts[0] = row + 1
-        if value < self._record:
-            self._record = value
-            self.records.append((row + 1, value))
-            self._on_record(row + 1, value, point)
-        reached = [target for target in self._pending if self._reaches(target, point, value)]
-        if value < self._floor:
-            self._stop("disproved", f"the feasible point {point.tolist()} has the value {value!r}")
-        for target in reached:
-            self.counts[target] = row + 1
-            del self._pending[target]
-        if reached:
-            if not self._pending:
-                self._stop("ok")
-            self._set_screen()
-
-    def _reaches(self, target: int, point: Array, value: float) -> bool:
-        if self._centre is None:
-            return value <= self._levels[target]
-        return bool((np.abs(point - self._centre) <= self._radii[target]).all())
-
-    def _count(self, trials: int) -> None:
-        self.counts[0] = trials
-        if trials == self._budget:
-            self._stop("ok")
-
     def _note_repeat(self) -> None:
         self._repeats += 1
         if self._repeats > REPEATS_ALLOWED + 10 * len(self._rows):
+            if self._has_rounded:  # The solver cannot know that its points are the same.
+                self._stop("ok")
             self._stop("error", f"asked for known points {self._repeats} times in a row")
 
-    def _clipped(self, point: Array) -> Array:
-        clipped = np.clip(point, self._lower, self._upper) + 0.0
+    def _point(self, x: ArrayLike, call: str = "task.evaluate") -> tuple[Array, list[float]]:
+        """The point of the problem that `x` stands for, as an array and as a list."""
+        # Adding zero makes a copy in which -0.0 and 0.0 are the same point.
+        point = np.asarray(x, float) + 0.0
+        if point.shape != self._lower.shape:
+            self._stop("error", f"gave {call} the shape {point.shape}, not {self._lower.shape}")
+        coordinates = point.tolist()
+        if self._has_integers or not _inside(coordinates, self._limits):
+            point = self._rounded(self._clipped(point, call))
+            coordinates = point.tolist()
+        return point, coordinates
+
+    def _points(self, batch: ArrayLike) -> Array:
+        if self.status is not None:
+            self._stop_again()
+        points = np.ascontiguousarray(batch, float) + 0.0
+        if points.shape[1:] != self._lower.shape:
+            self._stop("error", f"asked for shape {points.shape}, not (k, {len(self._lower)})")
+        return points
+
+    def _rounded(self, points: Array) -> Array:
+        rounded = self._problem.rounded(points)
+        self._has_rounded = self._has_rounded or not np.array_equal(rounded, points)
+        return rounded
+
+    def _clipped(self, point: Array, call: str) -> Array:
+        clipped = np.minimum(np.maximum(point, self._lower), self._upper) + 0.0
         rounding = ROUNDING * np.maximum(np.abs(self._lower), np.abs(self._upper))
         outside = np.flatnonzero(~(np.abs(clipped - point) <= rounding))
         if len(outside):
             axis = outside[0]
             self._stop(
                 "error",
-                f"left the bounds: x{axis + 1} = {point[axis]}, not in {self._limits[axis]}. "
-                "Clip each point first: task.evaluate(np.clip(x, *task.bounds.T))",
+                f"left the bounds: {self._problem.names[axis]} = {point[axis]}, not in "
+                f"{self._limits[axis]}. Clip each point first: {call}(np.clip(x, *task.bounds.T))",
             )
         return clipped
 
     def _stop(self, status: str, message: str = "") -> NoReturn:
+        first = self.status is None
         self.status, self.message = status, message
-        self._on_stop()
+        if first:
+            self._on_stop()
         raise Stop
 
     def _stop_again(self) -> NoReturn:
@@ -263,8 +385,23 @@ class Meter:
         raise Stop
 
 
+class _LocalFunction(partial[Any]):
+    """A function that may be copied, but not pickled for another process."""
+
+    refuse: Callable[[], NoReturn]
+
+    def __reduce__(self) -> NoReturn:
+        self.refuse()
+
+    def __copy__(self) -> Self:
+        return self
+
+    def __deepcopy__(self, memo: object) -> Self:
+        return self
+
+
 def _inside(coordinates: list[float], limits: list[list[float]]) -> bool:
-    for coordinate, (lower, upper) in zip(coordinates, limits, strict=True):
+    for coordinate, (lower, upper) in zip(coordinates, limits):  # noqa: B905 (strict is slow)
         if not lower <= coordinate <= upper:
             return False
     return True

@@ -1,28 +1,25 @@
 """Running solvers in a child process, so that a crash or a stall costs one run and no more."""
 
 import contextlib
-import mmap
 import multiprocessing
 import os
-import random
-import re
 import signal
 import threading
 import time
 import traceback
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable
+from dataclasses import replace
 from multiprocessing.connection import Connection
-from typing import Any, NamedTuple, Self
+from typing import Any, Self
 
 import numba.core.event
 import numpy as np
 import psutil
 
-from exdirect.benchmark.protocol import SuiteProtocol
-from exdirect.benchmark.running.meter import Meter
-from exdirect.benchmark.task import Array, Task
-from exdirect.problems import Problem
+from exdirect.benchmark.running.attempt import Attempt, make_run
+from exdirect.benchmark.running.tally import RunResult, Tally, shared
+
+__all__ = ["Attempt", "RunResult", "Supervisor"]
 
 TICK_SECONDS = 0.1
 # A run's wall time may be this many times its limit on CPU time, as on a very busy machine.
@@ -31,87 +28,6 @@ WALL_FACTOR = 20
 GRACE_SECONDS = 10.0
 # A process that dies of one of these may have been ended from outside, so its run is tried again.
 _OUTSIDE_SIGNALS = (signal.SIGKILL, signal.SIGTERM, signal.SIGINT, signal.SIGHUP)
-
-
-class Attempt(NamedTuple):
-    """A solver, ready to be called with a task, and what it is to be run on."""
-
-    solve: Callable[[Task], object]
-    problem: Problem
-    seed: int
-    budget: int
-    kind: str
-    tolerances: Sequence[float]
-    protocol: SuiteProtocol = SuiteProtocol()
-
-
-@dataclass(frozen=True)
-class RunResult:
-    """How a run ended.
-
-    Attributes:
-        hits: A trial number or None for each target.
-        records: The trial and value of each improvement of the best feasible value.
-        best_x: The point of the last record.
-        origin: The file and line at which the solver raised, if it did.
-    """
-
-    status: str
-    message: str
-    trials: int
-    hits: tuple[int | None, ...]
-    seconds: float | None = None
-    evaluation_seconds: float | None = None
-    records: Sequence[Sequence[float]] = ()
-    best_x: Sequence[float] | None = None
-    origin: str = ""
-
-
-class _Tally:
-    """A run's progress, in memory that its process shares with the supervisor.
-
-    So a crash loses no trial. Pages that are never written take no memory.
-    """
-
-    def __init__(self, most_targets: int, most_trials: int, most_variables: int) -> None:
-        self.compiling = _shared("q", 1)
-        self.counts = _shared("q", 1 + most_targets)
-        self.stopwatch = _shared("d", 3)
-        self._sizes = _shared("q", 2)  # of the records and of the point
-        self._trials, self._values = _shared("q", most_trials), _shared("d", most_trials)
-        self._point = np.asarray(_shared("d", most_variables))
-
-    def clear(self) -> None:
-        for view in (self.counts, self.stopwatch, self._sizes):
-            np.asarray(view)[:] = 0
-
-    def add_record(self, trial: int, value: float, point: Array) -> None:
-        index = self._sizes[0]
-        self._trials[index], self._values[index] = trial, value
-        self._point[: len(point)] = point
-        self._sizes[0], self._sizes[1] = index + 1, len(point)
-
-    def outcome(self, n_targets: int, status: str, message: str) -> RunResult:
-        trials, *hits = self.counts[: 1 + n_targets].tolist()
-        count, dimension = self._sizes.tolist()
-        return RunResult(
-            status,
-            message,
-            trials,
-            tuple(hit or None for hit in hits),
-            records=list(zip(self._trials[:count], self._values[:count], strict=True)),
-            best_x=self._point[:dimension].tolist() or None,
-        )
-
-    def evaluating(self, now: float) -> tuple[float, float]:
-        """The wall seconds of all evaluations so far, and those a point of the present one."""
-        finished, since, n_points = self.stopwatch.tolist()
-        present = max(now - since, 0.0) if since else 0.0
-        return finished + present, present / max(n_points, 1)
-
-
-def _shared(code: Any, length: int) -> Any:
-    return memoryview(mmap.mmap(-1, 8 * length)).cast(code)
 
 
 class Supervisor:
@@ -132,7 +48,8 @@ class Supervisor:
     ) -> None:
         self._prepare = prepare
         self._time_limit = time_limit
-        self._tally = _Tally(most_targets, most_trials, most_variables)
+        self._tally = Tally(most_targets, most_trials, most_variables)
+        self._compiling = shared("q", 1)
         self.counts = self._tally.counts
         self._worker: Any = None
 
@@ -171,10 +88,14 @@ class Supervisor:
             return passed
         outcome = self._connection.recv()
         with contextlib.suppress(EOFError, ConnectionError):
-            if self._connection.poll(GRACE_SECONDS) and self._connection.recv():
-                return outcome
+            if self._connection.poll(GRACE_SECONDS):
+                return self._connection.recv()
         self._end_worker()
-        return outcome
+        # A noisy run may have recommended a point since its stop.
+        latest = self._tally.outcome(len(outcome.hits), outcome.status, outcome.message)
+        return replace(
+            latest, seconds=outcome.seconds, evaluation_seconds=outcome.evaluation_seconds
+        )
 
     def _wait(self, tick: Callable[[], None]) -> str:
         """Wait for an answer, or say which limit the run passed.
@@ -192,7 +113,7 @@ class Supervisor:
                 raise EOFError
             cpu, trials, now = _cpu_seconds(self._worker.pid), self.counts[0], time.perf_counter()
             evaluating, a_point = self._tally.evaluating(now)
-            if last is not None and not self._tally.compiling[0]:
+            if last is not None and not self._compiling[0]:
                 last_cpu, last_trials, then, evaluated = last
                 share = min(max(1 - (evaluating - evaluated) / (now - then), 0.0), 1.0)
                 used += (cpu - last_cpu) * share
@@ -209,7 +130,7 @@ class Supervisor:
 
     def _start_worker(self) -> None:
         context = multiprocessing.get_context("fork")
-        self._tally.compiling[0] = 0
+        self._compiling[0] = 0
         self._connection, theirs = context.Pipe()
         self._worker = context.Process(target=self._serve, args=(theirs,))
         self._worker.start()
@@ -227,12 +148,11 @@ class Supervisor:
         self._connection.close()
         os.dup2(2, 1)  # Whatever a solver prints goes to the log.
         threading.Thread(target=_exit_with_parent, daemon=True).start()
-        clock = _Clock(self._tally.compiling)
+        clock = _Clock(self._compiling)
         numba.core.event.register("numba:compiler_lock", clock)
         with contextlib.suppress(EOFError, ConnectionError):
             while True:
                 _execute(self._prepare(connection.recv()), self._tally, clock, connection.send)
-                connection.send(True)
 
 
 class _Clock(numba.core.event.Listener):
@@ -256,59 +176,27 @@ class _Clock(numba.core.event.Listener):
             self._paused += self.read() - self._since
 
 
-def call_solver(solve: Callable[[Task], object], meter: Meter, seed: int) -> None:
-    """Make one run in this process, after which the meter has a status.
-
-    What the solver raises before its stop passes through.
-    """
-    # A solver that draws from the global generators is then as repeatable as one that uses `seed`.
-    random.seed(seed)
-    np.random.seed(seed)
-    try:
-        solve(meter.task())
-    except BaseException:
-        if meter.status is None:
-            raise
-    meter.finish()
-
-
 def _execute(
-    attempt: Attempt, tally: _Tally, clock: _Clock, send: Callable[[RunResult], None]
+    attempt: Attempt, tally: Tally, clock: _Clock, send: Callable[[RunResult], None]
 ) -> None:
-    """Send exactly one outcome, at the stop if there is one: nothing later can change it."""
-    n_targets = len(attempt.tolerances)
+    """Send two outcomes: one at the stop, in case the solver never returns, and the final one."""
 
-    def report(status: str, message: str, origin: str = "") -> None:
-        cpu, wall = (clock.read() - start).tolist()
-        evaluating = round(cpu * min(meter.evaluation_seconds / wall, 1.0), 6)
-        outcome = tally.outcome(n_targets, status, message)
-        send(replace(outcome, seconds=round(cpu, 6), evaluation_seconds=evaluating, origin=origin))
+    def timed(outcome: RunResult) -> RunResult:
+        nonlocal times
+        if not times:
+            cpu, wall = (clock.read() - start).tolist()
+            evaluating = cpu * min(tally.stopwatch[0] / wall, 1.0)
+            times = {"seconds": round(cpu, 6), "evaluation_seconds": round(evaluating, 6)}
+        return replace(outcome, **times)
 
-    meter: Meter = Meter(
-        attempt.problem,
-        attempt.budget,
-        attempt.kind,
-        attempt.tolerances,
-        tally.counts[: 1 + n_targets],
-        on_stop=lambda: report(meter.status or "ok", meter.message),
-        on_ignored=lambda: os._exit(0),
-        on_record=tally.add_record,
-        stopwatch=tally.stopwatch,
-    )
+    times: dict[str, Any] = {}
     start = clock.read()
-    try:
-        call_solver(attempt.solve, meter, attempt.seed)
-    except BaseException as error:
-        traceback.print_exc()
-        frame = traceback.extract_tb(error.__traceback__)[-1]
-        report("error", _error_message(error), f"{frame.filename}, line {frame.lineno}")
-    meter.close()
-
-
-def _error_message(error: BaseException) -> str:
-    """One short line, without the memory addresses that would differ between reruns."""
-    text = " ".join(f"{type(error).__name__}: {error}".removesuffix(": ").split())
-    return re.sub(r" at 0x[0-9a-f]+", "", text).encode(errors="replace").decode()[:200]
+    outcome, error = make_run(
+        attempt, tally, on_stop=lambda outcome: send(timed(outcome)), abandon=lambda _: os._exit(0)
+    )
+    if error is not None:
+        traceback.print_exception(error)
+    send(timed(outcome))
 
 
 def _exit_message(code: int) -> str:

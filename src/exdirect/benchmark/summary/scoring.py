@@ -89,7 +89,7 @@ def stored_runs(summary: Summary) -> StoredRuns:
         (suite.name, problem)
         for suite in summary.study.suites
         for problem, source in zip(suite.problems, suite.sources, strict=True)
-        if source == "best-found"
+        if source == "best-found" or suite.noisy
     }
     runs = summary.runs.drop_duplicates([*key, "target"])
     heads, slices = tables.run_slices(runs, key)
