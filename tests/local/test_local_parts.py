@@ -6,16 +6,16 @@ from scipy.linalg import null_space
 from scipy.optimize import minimize as scipy_minimize
 from scipy.spatial.distance import cdist
 
-from exdirect.local import quadratic
-from exdirect.local.barriers import find_jump
-from exdirect.local.cma import Strategy
-from exdirect.local.ellipsoid import Ellipsoid
-from exdirect.local.fit import Fit
-from exdirect.local.linalg import eigen
-from exdirect.local.models import Models
-from exdirect.local.neighbours import Neighbours
-from exdirect.local.projection import project
-from exdirect.local.step import best_step
+from exdirect.local.descent.barriers import find_jump
+from exdirect.local.descent.ellipsoid import Ellipsoid
+from exdirect.local.descent.step import best_step
+from exdirect.local.models import quadratic
+from exdirect.local.models.fit import Fit
+from exdirect.local.models.selection import Models
+from exdirect.local.numerics.cma import Strategy
+from exdirect.local.numerics.linalg import eigen
+from exdirect.local.numerics.neighbours import Neighbours
+from exdirect.local.numerics.projection import project
 
 seeds = pytest.mark.parametrize("seed", range(8))
 

@@ -8,8 +8,8 @@ import math
 
 import numpy as np
 
-from exdirect.local.linalg import add_multiple, dot, norm, solve_lower
-from exdirect.local.quadratic import factorise
+from exdirect.local.models.quadratic import factorise
+from exdirect.local.numerics.linalg import add_multiple, dot, norm, solve_lower
 from exdirect.local.samples import Samples
 from exdirect.support.arrays import Floats, Integers
 from exdirect.support.jit import kernel

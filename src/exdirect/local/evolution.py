@@ -9,8 +9,8 @@ from collections.abc import Iterator, Set
 
 import numpy as np
 
-from exdirect.local.cma import SMALLEST_DEVIATION, Strategy
-from exdirect.local.linalg import TINY, product
+from exdirect.local.numerics.cma import SMALLEST_DEVIATION, Strategy
+from exdirect.local.numerics.linalg import TINY, product
 from exdirect.local.samples import Samples
 from exdirect.support.arrays import Floats
 

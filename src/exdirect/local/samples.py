@@ -7,7 +7,7 @@ import numpy as np
 
 from exdirect.engine.lattice import MAX_DEPTH, SIDE
 from exdirect.engine.trials import Trials
-from exdirect.local.neighbours import Neighbours
+from exdirect.local.numerics.neighbours import Neighbours
 from exdirect.local.scales import Scales
 from exdirect.support.arrays import Floats, Integers, with_room
 from exdirect.support.jit import helper, kernel

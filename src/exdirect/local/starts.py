@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from exdirect.local import dips
-from exdirect.local.descent import ROUGHLY_KNOWN, WELL_KNOWN, Descent
-from exdirect.local.quadratic import trials_to_fit
-from exdirect.local.region import Region
+from exdirect.local.descent.loop import ROUGHLY_KNOWN, WELL_KNOWN, Descent
+from exdirect.local.descent.region import Region
+from exdirect.local.models.quadratic import trials_to_fit
 from exdirect.local.samples import Samples
 from exdirect.support.arrays import Integers
 

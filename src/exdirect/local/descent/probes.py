@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from exdirect.local import quadratic
-from exdirect.local.fit import Fit
-from exdirect.local.models import REMAINDER, WARY
-from exdirect.local.projection import project
-from exdirect.local.region import Region
-from exdirect.local.step import Step, best_step
-from exdirect.local.subproblem import ON_THE_EDGE
+from exdirect.local.descent.region import Region
+from exdirect.local.descent.step import Step, best_step
+from exdirect.local.models import quadratic
+from exdirect.local.models.fit import Fit
+from exdirect.local.models.selection import REMAINDER, WARY
+from exdirect.local.numerics.projection import project
+from exdirect.local.numerics.subproblem import ON_THE_EDGE
 from exdirect.support.arrays import Floats
 
 _BLOCKED = 0.7

@@ -9,9 +9,16 @@ import math
 
 import numpy as np
 
-from exdirect.local.linalg import TINY, add_multiple, cholesky, dot, solve_lower, solve_upper
-from exdirect.local.projection import project
-from exdirect.local.quadratic import predict
+from exdirect.local.numerics.linalg import (
+    TINY,
+    add_multiple,
+    cholesky,
+    dot,
+    predict,
+    solve_lower,
+    solve_upper,
+)
+from exdirect.local.numerics.projection import project
 from exdirect.support.arrays import Floats
 from exdirect.support.jit import helper, kernel
 

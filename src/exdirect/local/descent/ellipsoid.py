@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from exdirect.local.linalg import TINY, add_multiple, dot, eigen, norm, product, transposed
+from exdirect.local.numerics.linalg import TINY, add_multiple, dot, eigen, norm, product, transposed
 from exdirect.support.arrays import Floats, Integers, Mask
 from exdirect.support.jit import kernel
 

@@ -11,12 +11,12 @@ from collections.abc import Generator, Iterator, Set
 
 import numpy as np
 
-from exdirect.local.barriers import JUMP
-from exdirect.local.fit import Fit
-from exdirect.local.probes import alternatives, probes, probes_ahead
-from exdirect.local.region import Region
-from exdirect.local.step import Step, best_step
-from exdirect.local.stopping import has_converged, is_pointless
+from exdirect.local.descent.barriers import JUMP
+from exdirect.local.descent.probes import alternatives, probes, probes_ahead
+from exdirect.local.descent.region import Region
+from exdirect.local.descent.step import Step, best_step
+from exdirect.local.descent.stopping import has_converged, is_pointless
+from exdirect.local.models.fit import Fit
 from exdirect.support.arrays import Floats
 
 # Variances of a slope, at which one trial k radii away leaves about k²/4.

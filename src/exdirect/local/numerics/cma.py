@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from exdirect.local.linalg import TINY, eigen, product, transposed
+from exdirect.local.numerics.linalg import TINY, eigen, product, transposed
 from exdirect.support.arrays import Floats
 
 SMALLEST_DEVIATION = 1e-9

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from exdirect.local.linalg import dot
-from exdirect.local.projection import project
+from exdirect.local.numerics.linalg import dot
+from exdirect.local.numerics.projection import project
 from exdirect.support.arrays import Floats, Integers, Mask
 from exdirect.support.jit import kernel
 

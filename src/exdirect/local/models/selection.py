@@ -10,11 +10,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from exdirect.local import quadratic
-from exdirect.local.fit import Fit
-from exdirect.local.linalg import TINY, add_multiple, dot, norm
-from exdirect.local.logarithms import bend_changes, bent, unbent
-from exdirect.local.quadratic import predict
+from exdirect.local.models import quadratic
+from exdirect.local.models.fit import Fit
+from exdirect.local.models.logarithms import bend_changes, bent, unbent
+from exdirect.local.numerics.linalg import TINY, add_multiple, dot, norm, predict
 from exdirect.support.arrays import Floats, Integers
 from exdirect.support.jit import helper, kernel
 

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from exdirect.local.linalg import TINY, add_multiple, dot, solve_upper
+from exdirect.local.numerics.linalg import TINY, add_multiple, dot, solve_upper
 from exdirect.support.arrays import Floats
 from exdirect.support.jit import helper, kernel, wide
 

@@ -17,9 +17,17 @@ import math
 
 import numpy as np
 
-from exdirect.local.linalg import add_multiple, cholesky, dot, norm, solve_lower, solve_upper
+from exdirect.local.numerics.linalg import (
+    add_multiple,
+    cholesky,
+    dot,
+    norm,
+    predict,
+    solve_lower,
+    solve_upper,
+)
 from exdirect.support.arrays import Floats, Integers
-from exdirect.support.jit import helper, kernel
+from exdirect.support.jit import kernel
 
 _GRADIENT_VARIANCE = 1e5
 """G: large enough to leave the gradient free, and small enough to lose only five digits."""
@@ -35,15 +43,6 @@ def trials_to_fit(dimension: int) -> int:
     """How many of the nearest trials a fit takes."""
     coefficients = (dimension + 1) * (dimension + 2) // 2
     return min(math.ceil(_SPARE_TRIALS * coefficients), _TRIALS_A_VARIABLE * (dimension + 1))
-
-
-@helper
-def predict(step: Floats, gradient: Floats, hessian: Floats) -> float:
-    """One model's change over `step`."""
-    change = 0.0
-    for axis in range(len(step)):
-        change += step[axis] * (gradient[axis] + 0.5 * dot(step, hessian[axis]))
-    return change
 
 
 @kernel

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from exdirect.local.fit import Fit
-from exdirect.local.subproblem import ON_THE_EDGE, outcome, solve
+from exdirect.local.models.fit import Fit
+from exdirect.local.numerics.subproblem import ON_THE_EDGE, outcome, solve
 from exdirect.support.arrays import Floats
 
 _OUT_OF_REACH = -3.0

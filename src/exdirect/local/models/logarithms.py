@@ -9,7 +9,7 @@ import math
 
 import numpy as np
 
-from exdirect.local.linalg import add_multiple, norm, solve_lower
+from exdirect.local.numerics.linalg import add_multiple, norm, solve_lower
 from exdirect.support.arrays import Floats, Integers
 from exdirect.support.jit import helper, kernel
 

@@ -3,11 +3,11 @@
 import math
 from collections.abc import Set
 
-from exdirect.local.fit import Fit
-from exdirect.local.linalg import product
-from exdirect.local.region import Region
-from exdirect.local.step import Step
-from exdirect.local.subproblem import ON_THE_EDGE
+from exdirect.local.descent.region import Region
+from exdirect.local.descent.step import Step
+from exdirect.local.models.fit import Fit
+from exdirect.local.numerics.linalg import product
+from exdirect.local.numerics.subproblem import ON_THE_EDGE
 
 _FINISH = 1e-2
 """Models that have just been confirmed give more digits for a trial each, so the record's descent

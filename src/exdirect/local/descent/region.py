@@ -5,12 +5,12 @@ from collections.abc import Generator, Set
 
 import numpy as np
 
-from exdirect.local.barriers import Barrier, barrier_before, find_jump, flat_constraints
-from exdirect.local.ellipsoid import Ellipsoid
-from exdirect.local.fit import Fit
-from exdirect.local.linalg import TINY
-from exdirect.local.models import Models
-from exdirect.local.quadratic import trials_to_fit
+from exdirect.local.descent.barriers import Barrier, barrier_before, find_jump, flat_constraints
+from exdirect.local.descent.ellipsoid import Ellipsoid
+from exdirect.local.models.fit import Fit
+from exdirect.local.models.quadratic import trials_to_fit
+from exdirect.local.models.selection import Models
+from exdirect.local.numerics.linalg import TINY
 from exdirect.local.samples import Samples
 from exdirect.support.arrays import Floats, Integers, Mask
 

@@ -47,6 +47,15 @@ def add_multiple(target: Floats, factor: float, source: Floats) -> None:
 
 
 @helper
+def predict(step: Floats, gradient: Floats, hessian: Floats) -> float:
+    """A quadratic's change over `step`."""
+    change = 0.0
+    for axis in range(len(step)):
+        change += step[axis] * (gradient[axis] + 0.5 * dot(step, hessian[axis]))
+    return change
+
+
+@helper
 def cholesky(matrix: Floats) -> bool:
     """Overwrite the lower triangle with its factor L; False if it is not positive definite."""
     for row in range(len(matrix)):

@@ -5,9 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from exdirect.local.linalg import TINY
-from exdirect.local.logarithms import bent
-from exdirect.local.quadratic import predict
+from exdirect.local.models.logarithms import bent
+from exdirect.local.numerics.linalg import TINY, predict
 from exdirect.support.arrays import Floats
 from exdirect.support.jit import kernel
 

@@ -1,0 +1,1 @@
+"""Quadratic models of each function, fitted to whatever trials lie near."""
