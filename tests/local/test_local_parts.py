@@ -137,7 +137,7 @@ def test_a_fit_is_the_least_change_of_the_hessian(seed):
 
 
 @seeds
-def test_the_logarithmic_rival_wins_on_an_exponential(seed):
+def test_the_logarithmic_model_wins_on_an_exponential(seed):
     rng = np.random.default_rng(seed)
     steps, slope = rng.normal(size=(14, 3)), np.array([3.0, -2, 1])
     changes, models = np.expm1(steps @ slope)[:, None], Models(1, 3)

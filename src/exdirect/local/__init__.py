@@ -3,12 +3,12 @@
 `search` is the main loop. It shares the trials between three parts:
 
 - `cuts`, the global part, which ranks boxes by the merit of `scales`;
-- descents: `starts` says where and when, and `descent` is the trust-region loop. Its `region`
-  holds an `ellipsoid`, the `barriers` and the `models`, which `quadratic` and `logarithms` fit.
-  From the chosen `fit`, `step` finds the next trial, and `probes` those that inform the models;
-- `evolution`, the strategy of `cma`, for where the models keep failing.
+- descents: `starts` says where and when, `descent/` is the trust-region loop, and `models/` fits
+  its quadratics;
+- `evolution`, for where the models keep failing.
 
-All of them see the trials through `samples`. The report's section on the method has the formulas.
+All of them see the trials through `samples`. `settings` holds the policy's constants, and
+`numerics/` the routines that need none. The report's section on the method has the formulas.
 """
 
 INGREDIENTS = {

@@ -8,23 +8,13 @@ import numpy as np
 from exdirect.engine.partitions import CentrePartition
 from exdirect.engine.ranking import Ranking
 from exdirect.engine.trials import Phase
+from exdirect.local import settings
+from exdirect.local.columns import CONSTRAINTS, OBJECTIVE
 from exdirect.local.samples import Samples
 from exdirect.local.scales import Scales
 from exdirect.parameters import Parameters
 from exdirect.support.arrays import Integers, with_room
 
-_EXTRA_LAYERS, _LEAST_EXTRA_LAYERS = 0.6, 2
-"""No box is cut that is more layers than this for each variable below one of the mean volume, so
-whose edges are under about half of that one's. Without the limit, one wide and deep basin draws
-most cuts, long after a descent has found its bottom."""
-_RESCALE_GROWTH = 1.5
-"""The scales are measured anew when the boxes have grown by this factor: constant work a trial."""
-_INFEASIBLE_TRIALS = 100
-"""For each variable. After so many, and none feasible, the objective stops guiding the search."""
-_TYPICAL_SLOPE = 1.0
-"""Of the merit, whose functions are divided by their rates of change."""
-_VIOLATION_WEIGHT = 0.5
-"""Beside the objective. It is light, since a descent finds its own way back to feasibility."""
 _NO_BOXES = np.zeros(0, dtype=np.int64)
 
 
@@ -81,7 +71,7 @@ class Cuts:
             self._parents = with_room(self._parents, self.partition.count)
             self._parents[children.reshape(-1, 3)[:, 1:]] = families[:, :1]
             if same_phase:
-                self._ranking.add(children, self._samples.merits, True, *self._record_and_base())
+                self._ranking.add(children, self._samples.ranked, True, *self._record_and_base())
         if not same_phase or self.partition.count >= self._rescale_at:
             self._rank_anew(same_phase)
         return families
@@ -90,7 +80,9 @@ class Cuts:
         epsilon = self._parameters.set_for(self.iteration + 1, self._trials.told).epsilon
         record = self._record_and_base()[0]
         mean_layer = len(np.base_repr(self.partition.count, 3)) - 1
-        extra = max(math.ceil(_EXTRA_LAYERS * self._samples.dimension), _LEAST_EXTRA_LAYERS)
+        extra = max(
+            math.ceil(settings.EXTRA_LAYERS * self._samples.dimension), settings.LEAST_EXTRA_LAYERS
+        )
         return self._ranking.selection.take(
             self.partition.boxes,
             alpha=1.0,
@@ -100,26 +92,26 @@ class Cuts:
         ).copy()
 
     def _record_and_base(self) -> tuple[float, float]:
-        """The record's merit, and a typical difference of merits."""
+        """The record's merit, and a typical difference of merits, whose slopes are about 1."""
         best = self._samples.best
-        record = float(self._samples.merits[best, 0]) if best >= 0 else 0.0
-        return record, max(self._level - record, _TYPICAL_SLOPE)
+        record = float(self._samples.merits[best]) if best >= 0 else 0.0
+        return record, max(self._level - record, 1.0)
 
     def _rank_anew(self, same_phase: bool) -> None:
         samples, count = self._samples, self.partition.count
-        self._phase, self._rescale_at = self._trials.phase, _RESCALE_GROWTH * count
+        self._phase, self._rescale_at = self._trials.phase, settings.RESCALE_GROWTH * count
         self._chosen = _NO_BOXES
         before = self._record_and_base()[0]
         centres = self.partition.boxes["a"][:count].astype(np.int64)
         samples.rescale(self._scales(centres))
         record = self._record_and_base()[0]
-        values = samples.scores[centres, 0]
+        values = samples.scaled[centres]
         values = values[values > record]
         self._level = record + self._parameters.base_value(values, values, record, samples.count)
         if same_phase:
-            self._ranking.rescale(samples.merits, lambda merits: merits - before + record)
+            self._ranking.rescale(samples.ranked, lambda merits: merits - before + record)
         else:
-            self._ranking.rebuild(samples.merits, True, *self._record_and_base())
+            self._ranking.rebuild(samples.ranked, True, *self._record_and_base())
 
     def _scales(self, centres: Integers) -> Scales:
         samples, parents = self._samples, self._parents[: len(centres)]
@@ -129,10 +121,10 @@ class Cuts:
             np.abs(samples.points[centres] - samples.points[parents]).sum(axis=1),
             compress="compression" not in self._without,
         )
-        patience = _INFEASIBLE_TRIALS * samples.dimension
+        patience = settings.INFEASIBLE_TRIALS * samples.dimension
         if self._phase is Phase.NOTHING_FEASIBLE and samples.count > patience:
             return scales.for_least_violation()
         if "scaling" in self._without:
-            scales.rates[1:] = scales.rates[0]
-        scales.rates[1:] /= _VIOLATION_WEIGHT
+            scales.rates[CONSTRAINTS] = scales.rates[OBJECTIVE]
+        scales.rates[CONSTRAINTS] /= settings.VIOLATION_WEIGHT
         return scales

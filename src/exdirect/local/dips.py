@@ -8,17 +8,17 @@ import math
 
 import numpy as np
 
+from exdirect.local import settings
+from exdirect.local.columns import OBJECTIVE
 from exdirect.local.models.quadratic import factorise
 from exdirect.local.numerics.linalg import add_multiple, dot, norm, solve_lower
 from exdirect.local.samples import Samples
 from exdirect.support.arrays import Floats, Integers
 from exdirect.support.jit import kernel
 
-_REMAINDER = 0.03
-"""τ at the farthest neighbour. It is small, since only a good quadratic fit can show a dip."""
 _SPARE_POINTS = 3
 """Beyond the N of a gradient: fewer leave no residual to measure a dip by."""
-_ROUNDING = 1e-9
+_LEAST_RESIDUAL = 1e-9
 """Residuals are taken to be at least this share of the values' differences."""
 
 
@@ -34,7 +34,7 @@ def _depth(points: Floats, values: Floats, row: int, neighbours: Integers) -> fl
     steps, changes = np.zeros((len(neighbours), n)), np.zeros(len(neighbours))
     count, reach = 0, 0.0
     for other in neighbours:
-        changes[count] = values[other, 0] - values[row, 0]
+        changes[count] = values[other, OBJECTIVE] - values[row, OBJECTIVE]
         for axis in range(n):
             steps[count, axis] = points[other, axis] - points[row, axis]
         length = math.sqrt(dot(steps[count], steps[count]))
@@ -47,9 +47,11 @@ def _depth(points: Floats, values: Floats, row: int, neighbours: Integers) -> fl
         ones[other] = 1.0
         for axis in range(n):
             steps[other, axis] /= reach
-    factor = factorise(steps[:count], 0.0, _REMAINDER)
+    factor = factorise(steps[:count], 0.0, settings.DIP_REMAINDER)
     solve_lower(factor, changes)
     solve_lower(factor, ones)
     size, gap = norm(changes), dot(ones, changes) / norm(ones)
     add_multiple(changes, -gap / norm(ones), ones)
-    return gap * math.sqrt(count - n - 1) / (norm(changes) + _ROUNDING * size) if size else 0.0
+    return (
+        gap * math.sqrt(count - n - 1) / (norm(changes) + _LEAST_RESIDUAL * size) if size else 0.0
+    )

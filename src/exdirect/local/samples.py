@@ -7,6 +7,7 @@ import numpy as np
 
 from exdirect.engine.lattice import MAX_DEPTH, SIDE
 from exdirect.engine.trials import Trials
+from exdirect.local.columns import OBJECTIVE
 from exdirect.local.numerics.neighbours import Neighbours
 from exdirect.local.scales import Scales
 from exdirect.support.arrays import Floats, Integers, with_room
@@ -25,9 +26,10 @@ class Samples:
         points: The coordinates. A discrete variable is at the middle of its value's interval.
         values: The objective and each constraint over `_UNIT`, NaN where not finite. A failed
             trial has no objective, but keeps its finite constraint values.
-        scores: The scaled objective, and the violation: the largest scaled constraint, or 0.
-        merits: Their sum and a zero, which `Ranking` reads as a problem without constraints.
-            It is NaN for a failure that no violated constraint explains.
+        scaled: The scaled objective.
+        violations: The largest scaled constraint, or 0.
+        merits: The sum of those two; NaN for a failure that no violated constraint explains.
+        ranked: Each merit beside a zero, which `Ranking` reads as a problem without constraints.
         levels: Each variable's number of values, or 0 if it is continuous.
         spans: Each variable's range over its lower bound, or 0 if that is not positive.
         resolution: The least distance between proposals in the continuous variables.
@@ -47,13 +49,23 @@ class Samples:
         self.resolution = min(self._spacing[self.levels == 0].tolist(), default=0) / SIDE
         self.points: Floats = np.zeros((256, self.dimension))
         self.values: Floats = np.zeros((256, 1))
-        self.scores: Floats = np.zeros((256, 2))
-        self.merits: Floats = np.zeros((256, 2))
+        self.scaled: Floats = np.zeros(256)
+        self.violations: Floats = np.zeros(256)
+        self.ranked: Floats = np.zeros((256, 2))
         self.scales = Scales.neutral(1)
         self.count = 0
         self._best_failed = -1
         self._proposed: dict[bytes, int] = {}
         self._neighbours = Neighbours(self.dimension)
+
+    @property
+    def objective(self) -> Floats:
+        """That column of `values`."""
+        return self.values[:, OBJECTIVE]
+
+    @property
+    def merits(self) -> Floats:
+        return self.ranked[:, OBJECTIVE]
 
     @property
     def best(self) -> int:
@@ -80,8 +92,8 @@ class Samples:
             self.scales, first, self._best_failed = Scales.neutral(functions), 0, -1
             self.values = np.zeros((len(self.points), functions))
         if count > len(self.points):
-            arrays = (self.points, self.values, self.scores, self.merits)
-            self.points, self.values, self.scores, self.merits = (
+            arrays = (self.points, self.values, self.scaled, self.violations, self.ranked)
+            self.points, self.values, self.scaled, self.violations, self.ranked = (
                 with_room(a, count) for a in arrays
             )
         _convert(
@@ -97,11 +109,13 @@ class Samples:
 
     def _score(self, first: int) -> None:
         rows = slice(first, self.count)
-        self.scales.score(self.values[rows], self.scores[rows], self.merits[rows])
+        self.scaled[rows], self.violations[rows], self.merits[rows] = self.scales.score(
+            self.values[rows]
+        )
         if self.trials.best < 0:
-            for row in np.flatnonzero(self.scores[rows, 1]).tolist():
+            for row in np.flatnonzero(self.violations[rows]).tolist():
                 best = self._best_failed
-                if best < 0 or self.scores[first + row, 1] < self.scores[best, 1]:
+                if best < 0 or self.violations[first + row] < self.violations[best]:
                     self._best_failed = first + row
 
     def evaluate(self, points: Floats) -> Generator[None, None, list[int]]:
@@ -156,7 +170,8 @@ def _convert(
         for axis in range(len(free)):
             x = nodes[row, free[axis]] / SIDE
             points[row, axis] = _middle(x, levels[axis]) if levels[axis] else x
+        objective, violation = told[row]
         for column in range(values.shape[1]):
-            value = constraints[row, column - 1] if column else told[row, 0]
-            finite = math.isfinite(value) and (column > 0 or not math.isnan(told[row, 1]))
+            value = objective if column == OBJECTIVE else constraints[row, column - 1]
+            finite = math.isfinite(value) and (column != OBJECTIVE or not math.isnan(violation))
             values[row, column] = value / _UNIT if finite else math.nan

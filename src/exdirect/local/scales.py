@@ -10,17 +10,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from exdirect.local import settings
+from exdirect.local.columns import CONSTRAINTS, FIRST_CONSTRAINT, OBJECTIVE
 from exdirect.support.arrays import Floats
 from exdirect.support.jit import kernel
 
 _HUGE = 1e30
 """Scaled values are cut off here, so that their squares stay finite."""
-_KNEE_QUANTILE, _TAIL_QUANTILE, _HEAVY_TAIL = 0.05, 0.8, 1e4
-"""A function is compressed if the second quantile of its sizes is this many times the first."""
 _ROUNDING_GAP = 1e9
 """Sizes below so wide a gap, in the lower half, are zeros but for rounding."""
-_USUAL_QUANTILE, _STEEPEST = 0.6, 10.0
-"""A slope counts for at most this many times the usual one, so that jumps do not swamp a rate."""
 _TIE_BREAK = 1e6
 """When the least violation is sought, the objective counts this many times less."""
 _LARGEST = sys.float_info.max
@@ -58,29 +56,31 @@ class Scales:
         """From the `values` at some trials, and those at `partners` that lie `distances` away."""
         neutral = cls.neutral(values.shape[1])
         origins, knees, rates = neutral.origins, neutral.knees, neutral.rates
-        objective = np.sort(values[~np.isnan(values[:, 0]), 0]).tolist() or [0.0]
+        objective = np.sort(values[~np.isnan(values[:, OBJECTIVE]), OBJECTIVE]).tolist() or [0.0]
         low, median, high = objective[0], objective[len(objective) // 2], objective[-1]
         with np.errstate(all="ignore"):
             if compress:
-                origins[0] = low
+                origins[OBJECTIVE] = low
                 knees[:] = [_knee(column) for column in (values - origins).T]
                 origins[knees == math.inf] = 0.0
             values, partners = (_apply(each, origins, knees, rates) for each in (values, partners))
             slopes = np.abs(values - partners) / distances[:, None]
             rates[:] = [_rate(*pair) for pair in zip(slopes.T, values.T, strict=True)]
-        typical = float(_apply(np.full((1, len(rates)), median), origins, knees, rates)[0, 0])
-        return cls(origins, knees, rates, median - low or high - low or 1.0, typical)
+        (middle,) = _apply(np.full((1, len(rates)), median), origins, knees, rates)
+        return cls(
+            origins, knees, rates, median - low or high - low or 1.0, float(middle[OBJECTIVE])
+        )
 
     def for_least_violation(self) -> "Scales":
         """Scales that keep the constraints in the user's units, and all but drop the objective."""
         knees, rates = self.knees.copy(), self.rates.copy()
-        knees[1:], rates[1:] = knees[1:].min(), rates[1:].max()
-        rates[0] = min(_TIE_BREAK * float(rates[0]), _LARGEST)
+        knees[CONSTRAINTS], rates[CONSTRAINTS] = knees[CONSTRAINTS].min(), rates[CONSTRAINTS].max()
+        rates[OBJECTIVE] = min(_TIE_BREAK * float(rates[OBJECTIVE]), _LARGEST)
         return Scales(self.origins, knees, rates, self.spread, self.typical / _TIE_BREAK, True)
 
-    def score(self, values: Floats, scores: Floats, merits: Floats) -> None:
-        """Fill in the rows of `Samples.scores` and `Samples.merits` for these `values`."""
-        _score(_apply(values, self.origins, self.knees, self.rates), self.typical, scores, merits)
+    def score(self, values: Floats) -> tuple[Floats, Floats, Floats]:
+        """The scaled objective, the violation and the merit of each row of `values`."""
+        return _score(_apply(values, self.origins, self.knees, self.rates), self.typical)
 
 
 def _sizes(values: Floats) -> Floats:
@@ -94,16 +94,21 @@ def _knee(values: Floats) -> float:
     sizes = sizes[1 + np.flatnonzero(lower[1:] > _ROUNDING_GAP * lower[:-1]).max(initial=-1) :]
     if not len(sizes):
         return math.inf
-    knee, tail = (float(sizes[int(q * (len(sizes) - 1))]) for q in (_KNEE_QUANTILE, _TAIL_QUANTILE))
-    return knee if tail > _HEAVY_TAIL * knee else math.inf
+    knee, tail = (
+        float(sizes[int(q * (len(sizes) - 1))])
+        for q in (settings.KNEE_QUANTILE, settings.TAIL_QUANTILE)
+    )
+    return knee if tail > settings.HEAVY_TAIL * knee else math.inf
 
 
 def _rate(slopes: Floats, values: Floats) -> float:
     """The capped mean of the slopes. A flat function has only its size."""
     for sizes in map(_sizes, (slopes, values)):
         if len(sizes):
-            usual = sizes[int(_USUAL_QUANTILE * (len(sizes) - 1))]
-            return float(min(usual * np.minimum(sizes / usual, _STEEPEST).mean(), sizes[-1]))
+            usual = sizes[int(settings.USUAL_QUANTILE * (len(sizes) - 1))]
+            return float(
+                min(usual * np.minimum(sizes / usual, settings.STEEPEST).mean(), sizes[-1])
+            )
     return 1.0
 
 
@@ -122,13 +127,16 @@ def _apply(values: Floats, origins: Floats, knees: Floats, rates: Floats) -> Flo
 
 
 @kernel
-def _score(scaled: Floats, typical: float, scores: Floats, merits: Floats) -> None:
-    for row in range(len(scaled)):
-        value, violation = scaled[row, 0], 0.0
-        for column in range(1, scaled.shape[1]):
+def _score(scaled: Floats, typical: float) -> tuple[Floats, Floats, Floats]:
+    count = len(scaled)
+    objective, violations, merits = np.zeros(count), np.zeros(count), np.zeros(count)
+    for row in range(count):
+        value, violation = scaled[row, OBJECTIVE], 0.0
+        for column in range(FIRST_CONSTRAINT, scaled.shape[1]):
             if scaled[row, column] > violation:
                 violation = min(scaled[row, column], _HUGE)
-        scores[row, 0], scores[row, 1] = value, violation
+        objective[row], violations[row] = value, violation
         if math.isnan(value) and violation:
             value = typical
-        merits[row, 0] = value if math.isnan(value) else min(max(value, -_HUGE), _HUGE) + violation
+        merits[row] = value if math.isnan(value) else min(max(value, -_HUGE), _HUGE) + violation
+    return objective, violations, merits

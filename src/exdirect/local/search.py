@@ -7,6 +7,7 @@ import numpy as np
 from exdirect.engine.lattice import Lattice
 from exdirect.engine.partitions import Partition
 from exdirect.engine.trials import Trials
+from exdirect.local import settings
 from exdirect.local.cuts import Cuts
 from exdirect.local.evolution import Evolution
 from exdirect.local.samples import Samples
@@ -14,11 +15,8 @@ from exdirect.local.starts import Descents
 from exdirect.parameters import Parameters, ParameterSet
 from exdirect.support.arrays import Floats
 
-_COARSE = ParameterSet(0.5, 1.0, 0.0)
+_COARSE = ParameterSet(settings.EPSILON, 1.0, 0.0)
 DEFAULTS = Parameters((_COARSE, _COARSE, _COARSE))
-"""Descents do the refining, so every iteration demands a large improvement of a cut."""
-_LEAST_SHARE = 0.04
-"""Of the trials, for the cuts. A descent may set tiny records for ever, and must not stop them."""
 
 
 class ExdirLocal:
@@ -74,7 +72,7 @@ class ExdirLocal:
         descents.offer_first(self._guesses, self._given)
         while samples.dimension:
             own = samples.count - self._given
-            starved = self.partition.count < _LEAST_SHARE * own and not cuts.exhausted
+            starved = self.partition.count < settings.LEAST_CUT_SHARE * own and not cuts.exhausted
             evolving = not starved and evolution.is_due(descents.failure_rate, own)
             if not starved and "descents" not in self._without:
                 allowance = 0 if evolving else own - evolution.spent

@@ -7,54 +7,21 @@ from typing import NamedTuple
 
 import numpy as np
 
-from exdirect.local import dips
-from exdirect.local.descent.loop import ROUGHLY_KNOWN, WELL_KNOWN, Descent
+from exdirect.local import dips, settings
+from exdirect.local.descent.loop import Descent
 from exdirect.local.descent.region import Region
 from exdirect.local.models.quadratic import trials_to_fit
 from exdirect.local.samples import Samples
 from exdirect.support.arrays import Integers
 
-_SHARE = 0.5
-"""No descent starts away from the record while descents have had this share of the trials."""
-_SPARE_SHARE = 0.3
-"""The same for a shallow dip, which is often a false alarm."""
-_SHALLOW_DIP, _DEEP_DIP = 3.0, 10.0
-"""Student's t, from which a trial is a dip, and from which it goes before all other starts."""
-_FEW_TRIALS = 30
-"""For each variable. Until then, trials are too far apart for a shallow dip to mean anything."""
-
-_FIRST_RADIUS = 0.3
-"""At most: about the spacing of the opening trials. Later it is the distance to the neighbours."""
-_AT_THE_CENTRE = 0.25
-"""Within the opening trials, between which the first models interpolate."""
-_CLOSE_LOOK = 0.2
-"""In a dip the first radius is this much smaller, so as not to step over a narrow well."""
-_AT_A_GUESS = 1e-3
-"""A guess may lie in a very narrow well, and a small radius grows fast."""
-_AT_A_NEXT_VALUE = 0.05
-"""After a discrete variable has moved by one value, the continuous ones are nearly right."""
-
-_FIRST_TOLERANCE, _LATER_TOLERANCE, _LAST_TOLERANCE = 1e-8, 1e-6, 1e-14
-"""The first descent may be all that the problem needs. If there is a second, there may be more."""
-_FINER, _REST = 1e-2, 1.5
-"""The leader's tolerance shrinks by the first each time the trials have grown by the second."""
-_PATIENCE = 10
-"""A descent's progress is checked each time it has made this many trials a variable, and 20."""
-_STALLED = 1e-3
-"""It ends if they gave no record, and closed less than this share of the gap to the record."""
-_MOST_STEPS = 15
-"""For each variable. A descent counts as no more in the failure rate, so that no one sets it."""
-_POLISH = 1e-8
-"""A resumed leader that gains less than this share of the objective's spread does not count in the
-rate. Its steps fail on rounding, which says nothing of how rugged the function is."""
-_SURE_STEPS = 16
-"""The failure rate counts this many successes beforehand, so that a few failures do not sway it."""
+_ROUNDING_TOLERANCE = 1e-14
+"""A finer tolerance than this is lost in rounding."""
 
 
 class _Start(NamedTuple):
     row: int
     radius: float
-    variance: float = WELL_KNOWN
+    variance: float = settings.WELL_KNOWN
     continuous_only: bool = False
     may_stop_early: bool = True
 
@@ -81,12 +48,12 @@ class Descents:
         self._spent = self._steps = 0
         self._failures = 0.0
         self._leader: Descent | None = None
-        self._tolerance, self._resume_at = _FIRST_TOLERANCE, math.inf
+        self._tolerance, self._resume_at = settings.FIRST_TOLERANCE, math.inf
 
     @property
     def failure_rate(self) -> float:
         """The share of the finished descents' steps that failed."""
-        return self._failures / (self._steps + _SURE_STEPS)
+        return self._failures / (self._steps + settings.SURE_STEPS)
 
     def offer(self, families: Integers) -> None:
         """Look for starts among the new cuts' trials, given as rows of three, the middle first."""
@@ -96,7 +63,7 @@ class Descents:
         if "dips" not in self._without:
             count = trials_to_fit(self._samples.dimension)
             for row in families[:, 1:].ravel().tolist():
-                if (depth := dips.depth(self._samples, row, count)) > _SHALLOW_DIP:
+                if (depth := dips.depth(self._samples, row, count)) > settings.SHALLOW_DIP:
                     heapq.heappush(self._dips, (-depth, row))
 
     def offer_first(self, guesses: int, given: int) -> None:
@@ -106,11 +73,15 @@ class Descents:
         infeasible, or there are `given` trials, which come before it, the record starts instead.
         """
         samples = self._samples
-        merits = np.fmin(samples.merits[: guesses or 1, 0], math.inf)
+        merits = np.fmin(samples.merits[: guesses or 1], math.inf)
         if merits.min() < math.inf and guesses:
-            self._urgent.append(_Start(int(merits.argmin()), _AT_A_GUESS, may_stop_early=False))
-        elif merits.min() < math.inf and not given and samples.scores[0, 1] == 0:
-            self._urgent.append(_Start(0, _AT_THE_CENTRE, ROUGHLY_KNOWN, may_stop_early=False))
+            self._urgent.append(
+                _Start(int(merits.argmin()), settings.GUESS_RADIUS, may_stop_early=False)
+            )
+        elif merits.min() < math.inf and not given and samples.violations[0] == 0:
+            self._urgent.append(
+                _Start(0, settings.CENTRE_RADIUS, settings.ROUGHLY_KNOWN, may_stop_early=False)
+            )
         self._offer_best(np.arange(given)[:, None])
 
     def propose(self, allowance: int, leave_record: bool) -> None:
@@ -140,7 +111,7 @@ class Descents:
     def _offer_best(self, groups: Integers) -> None:
         if "basins" in self._without:
             return
-        merits = np.fmin(self._samples.merits[groups, 0], math.inf)
+        merits = np.fmin(self._samples.merits[groups], math.inf)
         best = groups[np.arange(len(groups)), merits.argmin(axis=1)]
         for merit, row in zip(merits.min(axis=1).tolist(), best.tolist(), strict=True):
             if row not in self._offered and merit < math.inf:
@@ -159,7 +130,11 @@ class Descents:
         if self._urgent:
             start: _Start | None = self._urgent.pop()
         elif not taken and not leave_record:
-            start = _Start(best, self._spacing(best), WELL_KNOWN if self._spent else ROUGHLY_KNOWN)
+            start = _Start(
+                best,
+                self._spacing(best),
+                settings.WELL_KNOWN if self._spent else settings.ROUGHLY_KNOWN,
+            )
         else:
             start = self._elsewhere(allowance)
         if start is None:
@@ -168,25 +143,28 @@ class Descents:
         axes = (samples.levels == 0) | (not start.continuous_only)
         region = Region(samples, start.row, start.radius, axes, self._without)
         early = start.may_stop_early and "early-stop" not in self._without
-        descent = Descent(region, self._visited if early else None, start.variance)
-        return descent, self._descend(descent, _LATER_TOLERANCE if leader else _FIRST_TOLERANCE)
+        descent = Descent(region, self._visited, start.variance, early)
+        return descent, self._descend(
+            descent, settings.LATER_TOLERANCE if leader else settings.FIRST_TOLERANCE
+        )
 
     def _elsewhere(self, allowance: int) -> _Start | None:
         """The deepest dip, or else the best trial that none of its 2N + 1 neighbours beats."""
         samples = self._samples
         spare = (
-            allowance > _FEW_TRIALS * samples.dimension and self._spent < _SPARE_SHARE * allowance
+            allowance > settings.SHALLOW_DIP_TRIALS * samples.dimension
+            and self._spent < settings.SHALLOW_DIP_SHARE * allowance
         )
-        if self._spent >= _SHARE * allowance:
+        if self._spent >= settings.DESCENT_SHARE * allowance:
             return None
-        while self._dips and (spare or -self._dips[0][0] > _DEEP_DIP):
+        while self._dips and (spare or -self._dips[0][0] > settings.DEEP_DIP):
             if (row := heapq.heappop(self._dips)[1]) not in self._visited:
                 # The neighbours have just been shown to mislead, so every slope is probed.
-                return _Start(row, _CLOSE_LOOK * self._spacing(row), variance=0.0)
+                return _Start(row, settings.DIP_RADIUS * self._spacing(row), variance=0.0)
         while self._basins:
             if (row := heapq.heappop(self._basins)[1]) not in self._visited:
                 neighbours = samples.nearest(row, 2 * samples.dimension + 1)
-                if not (samples.merits[neighbours, 0] < samples.merits[row, 0]).any():
+                if not (samples.merits[neighbours] < samples.merits[row]).any():
                     return _Start(row, self._spacing(row))
         return None
 
@@ -194,7 +172,7 @@ class Descents:
         """The distance to the Nth nearest trial, as a first radius."""
         points = self._samples.points
         other = self._samples.nearest(row, self._samples.dimension)[-1]
-        return min(math.dist(points[row], points[other]) or math.inf, _FIRST_RADIUS)
+        return min(math.dist(points[row], points[other]) or math.inf, settings.FIRST_RADIUS)
 
     def _descend(self, descent: Descent, tolerance: float) -> Iterator[None]:
         """Run a descent, and then settle who leads and when that one goes on."""
@@ -203,35 +181,37 @@ class Descents:
         start = region.centre
         stalled = yield from self._while_it_gains(descent.run(tolerance), region)
         steps, failures = descent.steps - steps, descent.failures - failures
-        gain = abs(samples.values[start, 0] - samples.values[region.centre, 0])
-        if not (descent is self._leader and gain < _POLISH * samples.scales.spread):
-            most = _MOST_STEPS * samples.dimension
+        gain = abs(samples.objective[start] - samples.objective[region.centre])
+        if not (descent is self._leader and gain < settings.POLISH * samples.scales.spread):
+            most = settings.MOST_STEPS * samples.dimension
             self._steps += min(steps, most)
             self._failures += failures * most / max(steps, most)
         self._visited.update(region.path)
         if samples.best not in region.on_path:
             return
         is_new, self._leader, self._resume_at = descent is not self._leader, descent, math.inf
-        if region.is_open and tolerance >= _LAST_TOLERANCE:
-            self._tolerance = tolerance if stalled else _FINER * tolerance
-            self._resume_at = _REST * samples.count + _PATIENCE * samples.dimension
+        if region.is_open and tolerance >= _ROUNDING_TOLERANCE:
+            self._tolerance = tolerance if stalled else settings.FINER * tolerance
+            self._resume_at = settings.REST * samples.count + settings.PATIENCE * samples.dimension
         if is_new and samples.levels.any():
             yield from self._try_next_values()
 
     def _while_it_gains(self, run: Iterator[None], region: Region) -> Generator[None, None, bool]:
         """Pass on the pauses of `run` until it ends or stalls, and say whether it stalled."""
         samples = self._samples
-        window = _PATIENCE * (samples.dimension + 2)
+        window = settings.PATIENCE * (samples.dimension + 2)
         length, centre, record = len(region.path), region.centre, samples.trials.record
         count = samples.count
         for _ in run:
             yield
             if len(region.path) >= length + window:
-                before, now, best = samples.values[[centre, region.centre, samples.best], 0]
+                before, now, best = samples.objective[[centre, region.centre, samples.best]]
                 leads = samples.trials.record != record and samples.best in region.on_path
                 # A descent that asks for known trials only would go round for ever, at no cost.
                 fresh = max(region.path[length:]) >= count
-                if not (fresh and (leads or abs(before - now) > _STALLED * abs(now - best))):
+                if not (
+                    fresh and (leads or abs(before - now) > settings.STALLED * abs(now - best))
+                ):
                     return True
                 length, centre, record = len(region.path), region.centre, samples.trials.record
                 count = samples.count
@@ -244,9 +224,9 @@ class Descents:
         points = samples.points[samples.best] + np.concatenate([shifts, -shifts])
         inside = ((points > 0) & (points < 1))[:, samples.levels > 0].all(axis=1)
         rows = yield from samples.evaluate(points[inside])
-        rows = [
-            row for row in rows if row not in self._visited and samples.merits[row, 0] < math.inf
-        ]
+        rows = [row for row in rows if row not in self._visited and samples.merits[row] < math.inf]
         if not samples.levels.all():
-            rows.sort(key=lambda row: -samples.merits[row, 0])
-            self._urgent += [_Start(row, _AT_A_NEXT_VALUE, continuous_only=True) for row in rows]
+            rows.sort(key=lambda row: -samples.merits[row])
+            self._urgent += [
+                _Start(row, settings.NEXT_VALUE_RADIUS, continuous_only=True) for row in rows
+            ]

@@ -5,20 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from exdirect.local import settings
+from exdirect.local.columns import FIRST_CONSTRAINT, OBJECTIVE
 from exdirect.local.numerics.linalg import dot
 from exdirect.local.numerics.projection import project
 from exdirect.support.arrays import Floats, Integers, Mask
 from exdirect.support.jit import kernel
 
-JUMP = 6.0
-"""A rise this many times what the smaller ones explain is taken for a jump."""
-_REACH = 6.0
-"""Only trials within this many radii locate a barrier."""
-_BEYOND = 0.5
-"""A trial that rises by this share of the jump is beyond it: the slope may take off the rest."""
-_INTO_THE_MARGIN = 0.25
-"""Where the wall stands between the two sides. A step to it narrows the margin whichever side it
-falls on, as in a bisection, but short of the middle most such steps also gain."""
 _OFFSET_UNIT = 30.0
 """Makes the plane's offset all but free beside its normal, whose length is what is minimised."""
 
@@ -45,7 +38,7 @@ def find_jump(steps: Floats, rises: Floats) -> Barrier | None:
     if height == math.inf and high[near].sum() == 1:
         return None
     barrier = barrier_before(steps, high)
-    return barrier and barrier._replace(beyond=rises >= _BEYOND * height)
+    return barrier and barrier._replace(beyond=rises >= settings.BEYOND * height)
 
 
 def barrier_before(steps: Floats, beyond: Mask) -> Barrier | None:
@@ -61,11 +54,13 @@ def barrier_before(steps: Floats, beyond: Mask) -> Barrier | None:
         return None
     # Along plane[:-1], the margin runs from the offset less 1 to the offset plus 1.
     offset, length = _OFFSET_UNIT * float(plane[-1]), math.hypot(*plane[:-1].tolist())
-    return Barrier(plane[:-1] / length, (offset - 1 + 2 * _INTO_THE_MARGIN) / length, beyond)
+    return Barrier(
+        plane[:-1] / length, (offset - 1 + 2 * settings.INTO_THE_MARGIN) / length, beyond
+    )
 
 
 def _is_near(steps: Floats) -> Mask:
-    return np.asarray((steps * steps).sum(axis=1) < _REACH**2)
+    return np.asarray((steps * steps).sum(axis=1) < settings.BARRIER_REACH**2)
 
 
 @kernel
@@ -75,12 +70,12 @@ def flat_constraints(origins: Floats, values: Floats) -> Integers:
     Such a constraint only says pass or fail. A slope between the two tells nothing of its limit.
     """
     flat, count = np.zeros(len(origins), dtype=np.int64), 0
-    for function in range(1, len(origins)):
+    for function in range(FIRST_CONSTRAINT, len(origins)):
         origin, repeated, varies = origins[function], False, False
         for row in range(len(values)):
             repeated |= values[row, function] == origin
             varies |= origin != values[row, function] <= 0
-        if origin <= 0 and repeated and not varies and not math.isnan(origins[0]):
+        if origin <= 0 and repeated and not varies and not math.isnan(origins[OBJECTIVE]):
             flat[count], count = function, count + 1
     return flat[:count]
 
@@ -95,10 +90,10 @@ def _jump_height(steps: Floats, rises: Floats, order: Integers) -> float:
     largest = reach = slope = 0.0
     for rank in range(len(order)):
         row = order[rank]
-        if rank >= max(2, steps.shape[1]) and rises[row] > JUMP * largest:
+        if rank >= max(2, steps.shape[1]) and rises[row] > settings.JUMP * largest:
             for higher in order[rank:]:
                 distance = math.sqrt(dot(steps[higher], steps[higher]))
-                if rises[higher] > JUMP * slope * distance * max(1.0, distance / reach):
+                if rises[higher] > settings.JUMP * slope * distance * max(1.0, distance / reach):
                     return float(rises[row])
         distance = math.sqrt(dot(steps[row], steps[row]))
         largest, reach = abs(rises[row]), max(reach, distance)

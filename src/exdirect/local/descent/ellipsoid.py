@@ -4,16 +4,10 @@ import math
 
 import numpy as np
 
+from exdirect.local import settings
 from exdirect.local.numerics.linalg import TINY, add_multiple, dot, eigen, norm, product, transposed
 from exdirect.support.arrays import Floats, Integers, Mask
 from exdirect.support.jit import kernel
-
-_ROUNDNESS = 1.0
-"""Curvature counts once it is this large beside the step's gain. Below that, a ball is safer."""
-_LONGEST_AXIS = 1e4
-"""In radii, and at most the cube's edge: a flat direction would otherwise grow without end."""
-_WALL_REACH = 3.0
-"""In radii. Farther sides of the cube cannot stop any step of a round."""
 
 
 class Ellipsoid:
@@ -60,8 +54,8 @@ class Ellipsoid:
 
     def reshape(self, hessian: Floats, gain: float, rate: float) -> Floats:
         """Move the shape towards `hessian`'s, at the same volume; return the basis's factor."""
-        longest = min(1.0, _LONGEST_AXIS * self.radius)
-        change, back = _reshaping(self.basis, hessian, _ROUNDNESS * gain, longest, rate)
+        longest = min(1.0, settings.LONGEST_AXIS * self.radius)
+        change, back = _reshaping(self.basis, hessian, gain, longest, rate)
         self.basis, self._inverse = product(change, self.basis), product(self._inverse, back)
         return change
 
@@ -97,7 +91,7 @@ def _walls(basis: Floats, centre: Floats, lower: Floats, upper: Floats) -> tuple
             (1.0, upper[axis] - centre[axis]),
             (-1.0, centre[axis] - lower[axis]),
         ):
-            if extent and distance < _WALL_REACH * extent:
+            if extent and distance < settings.REACH * extent:
                 add_multiple(normals[count], sign / extent, columns[axis])
                 distances[count] = distance / extent
                 count += 1

@@ -6,12 +6,14 @@ the centre, its region is an ellipsoid, and a probe is made only where a slope i
 soft restart is after Py-BOBYQA (Cartis, Fiala, Marteau and Roberts 2019).
 """
 
+import enum
 import math
 from collections.abc import Generator, Iterator, Set
 
 import numpy as np
 
-from exdirect.local.descent.barriers import JUMP
+from exdirect.local import settings
+from exdirect.local.columns import CONSTRAINTS, OBJECTIVE
 from exdirect.local.descent.probes import alternatives, probes, probes_ahead
 from exdirect.local.descent.region import Region
 from exdirect.local.descent.step import Step, best_step
@@ -19,44 +21,21 @@ from exdirect.local.descent.stopping import has_converged, is_pointless
 from exdirect.local.models.fit import Fit
 from exdirect.support.arrays import Floats
 
-# Variances of a slope, at which one trial k radii away leaves about k²/4.
-ROUGHLY_KNOWN = 100.0
-"""Enough while steps succeed: only a direction that no trial covers is probed."""
-WELL_KNOWN = 1.5
-"""Needed before a failure is blamed on the radius, and before a descent ends."""
 
-# Ratios of a step's actual gain to the predicted one.
-_POOR, _GOOD, _TOO_GOOD = 0.1, 0.6, 1.5
-"""Up to the first a step has failed. Between the other two it has confirmed the models."""
-_EXACT = 0.05
-"""Within this of 1, the models are trusted much farther."""
+class _Verdict(enum.Enum):
+    """What the last step showed."""
 
-# The next radius, in lengths of the step.
-_AFTER_EXACT, _AFTER_GOOD, _AFTER_FAIR, _AFTER_POOR = 7.0, 3.0, 1.0, 0.65
-_LEAST_AFTER_SUCCESS, _LEAST_AFTER_FAILURE = 0.5, 0.25
-"""In radii. A short step says little about how far the models hold."""
-_AFTER_CROSSING = 0.8
-"""In radii. The trial tilts the barrier's plane, so the next step differs at much the same size."""
-_SHORT = 0.3
-"""A step that fails at less than this length shows a radius too large for probes to help."""
+    NOTHING = enum.auto()
+    LOST = enum.auto()  # its trial failed, or crossed a barrier
+    FAILED = enum.auto()
+    GAINED = enum.auto()
+    CONFIRMED = enum.auto()  # it gained about what the models predicted
 
-_JAMMED, _REOPENING = 0.007, 25.0
-"""A radius that failures have cut to the first share is jammed at a kink, and grows by the second.
-Their product is below 1, so a descent to a true kink still ends."""
-_INSIDE = 0.5
-"""A good step that is shorter shows that the radius shrinks because the minimum is near."""
-_FIRST_PENALTY = 1.0
-"""A radius of violation then weighs as much as the objective's change over a radius."""
-_STIFFNESS = 5.0
-"""ρ of the augmented Lagrangian, in penalties for each length of the step."""
-_TANGENTIAL = 0.2
-"""The Lagrangian judges a step only if it sees this share of the gain. It is blind to the rest."""
-_SECOND_TRY = 0.9
-"""A lone failure may be bad luck, so the step is tried once more at this share of its length."""
-_SURE_RADIUS = 0.01
-"""At the record, untested models of a wider region are no reason to end."""
-_CLOSER = 0.03
-"""A run that made no trial would end in the same way again, so the next shrinks the radius."""
+    @classmethod
+    def of(cls, ratio: float) -> "_Verdict":
+        if ratio <= settings.POOR:
+            return cls.LOST if ratio == -math.inf else cls.FAILED
+        return cls.CONFIRMED if settings.GOOD < ratio < settings.TOO_GOOD else cls.GAINED
 
 
 class Descent:
@@ -64,20 +43,23 @@ class Descent:
 
     Args:
         region: Where it starts.
-        visited: The trials of earlier descents, or None if it is never to stop early.
+        visited: The trials of earlier descents, whose trails it may join.
         variance: How well the slopes must be known for the first step.
+        may_stop_early: Whether it ends once going on is pointless.
 
     Attributes:
         steps: How many steps it has tried.
         failures: How many of those failed.
     """
 
-    def __init__(self, region: Region, visited: Set[int] | None, variance: float) -> None:
+    def __init__(
+        self, region: Region, visited: Set[int], variance: float, may_stop_early: bool
+    ) -> None:
         self.region, self._visited, self._variance = region, visited, variance
-        self._samples = region.samples
+        self._samples, self._may_stop_early = region.samples, may_stop_early
         self.steps = self.failures = 0
-        self._penalty = _FIRST_PENALTY
-        self._ratio = math.nan  # of the last step
+        self._penalty = settings.FIRST_PENALTY
+        self._verdict = _Verdict.NOTHING
         self._length_at_start = 0
         self._sound_radius = region.radius  # the largest since the last sign of convergence
 
@@ -88,7 +70,7 @@ class Descent:
         probed = False  # since the last step or change of the radius
         while region.is_open:
             fit = region.fit()
-            if region.radius < _JAMMED * self._sound_radius:
+            if region.radius < settings.JAMMED * self._sound_radius:
                 # Restart softly.
                 yield from self._reopen()
                 probed = True
@@ -99,15 +81,17 @@ class Descent:
             elif not has_converged(
                 region, fit, step := self._step(fit), tolerance, self._confirmed
             ):
-                if self._visited and is_pointless(region, fit, step, self._visited, self._failed):
+                if self._may_stop_early and is_pointless(
+                    region, fit, step, self._visited, self._failed
+                ):
                     return
                 # Take the step, and adapt the region.
-                step = yield from self._try(step, fit)
-                self._adapt(step, fit, probed)
+                step, ratio = yield from self._try(step, fit)
+                self._adapt(step, ratio, fit, probed)
                 probed = False
-            elif not probed and self._unknown(WELL_KNOWN):
+            elif not probed and self._unknown(settings.WELL_KNOWN):
                 # Make sure of the slopes before ending.
-                yield from self._probe(fit, WELL_KNOWN)
+                yield from self._probe(fit, settings.WELL_KNOWN)
                 probed = True
             elif region.discrete:
                 # Go on in the continuous variables alone.
@@ -115,18 +99,18 @@ class Descent:
                 probed = False
             elif self._needs_a_closer_look():
                 # Reduce the radius.
-                region.resize(_LEAST_AFTER_FAILURE)
-                self._variance, probed = WELL_KNOWN, False
+                region.resize(settings.LEAST_AFTER_FAILURE)
+                self._variance, probed = settings.WELL_KNOWN, False
             else:
                 return
 
     @property
     def _failed(self) -> bool:
-        return self._ratio <= _POOR
+        return self._verdict in (_Verdict.FAILED, _Verdict.LOST)
 
     @property
     def _confirmed(self) -> bool:
-        return _GOOD < self._ratio < _TOO_GOOD
+        return self._verdict is _Verdict.CONFIRMED
 
     @property
     def _hurries(self) -> bool:
@@ -134,32 +118,32 @@ class Descent:
 
         The others mostly end in vain, so they get them only for a step that promises a record.
         """
-        is_first = self._visited is None or len(self._visited) == 1
+        is_first = not self._may_stop_early or len(self._visited) == 1
         return is_first or self._samples.best in self.region.on_path
 
     def _needs_a_closer_look(self) -> bool:
         at_record = self.region.centre == self._samples.best
-        return at_record and not self._confirmed and self.region.radius >= _SURE_RADIUS
+        return at_record and not self._confirmed and self.region.radius >= settings.SURE_RADIUS
 
     def _take_up(self) -> None:
         """Change whatever ended the last run in a bad place."""
-        region, best, scores = self.region, self._samples.best, self._samples.scores
-        if best in region.on_path and scores[best, 1] == 0 < scores[region.centre, 1]:
+        region, best, violations = self.region, self._samples.best, self._samples.violations
+        if best in region.on_path and violations[best] == 0 < violations[region.centre]:
             # It slid from the record into an infeasible trap.
             region.move_to(best)
-            self._penalty = max(self._penalty, _FIRST_PENALTY) / _CLOSER
+            self._penalty = max(self._penalty, settings.FIRST_PENALTY) / settings.CLOSER
         elif len(region.path) == self._length_at_start:
-            region.resize(_CLOSER)
+            region.resize(settings.CLOSER)
         elif 2 * self.failures > self.steps:
             # Failed steps, not nearness to the answer, have made the radius small.
-            region.resize(max(1.0, math.sqrt(_SURE_RADIUS / region.radius)))
+            region.resize(max(1.0, math.sqrt(settings.SURE_RADIUS / region.radius)))
         self._sound_radius = region.radius
-        self._length_at_start, self._ratio = len(region.path), math.nan
+        self._length_at_start, self._verdict = len(region.path), _Verdict.NOTHING
 
     def _reopen(self) -> Iterator[None]:
         """Widen the region, and leave the kink for the best probe, even if that is worse."""
         region = self.region
-        region.resize(_REOPENING)
+        region.resize(settings.REOPENING)
         self._sound_radius, fit = region.radius, region.fit()
         rows = yield from region.visit(probes(region, fit, np.eye(region.dimension)))
         best = self._move_to_best(rows, fit)
@@ -170,7 +154,7 @@ class Descent:
         """Whether some slope is known less well than this."""
         if self._samples.batch_size > 1 and self._failed and self._hurries:
             # In a batch, probes come with the next step.
-            variance = max(variance, ROUGHLY_KNOWN)
+            variance = max(variance, settings.ROUGHLY_KNOWN)
         return len(self.region.models.unknown_directions(variance)) > 0
 
     def _probe(self, fit: Fit, variance: float) -> Iterator[None]:
@@ -181,11 +165,11 @@ class Descent:
     def _step(self, fit: Fit) -> Step:
         step = best_step(fit, *self.region.walls(), self._penalty, self.region.rounding)
         # The models do not see a constraint behind a barrier, so they cannot price it.
-        self._penalty = max(step.penalty, _FIRST_PENALTY * bool(self.region.barriers))
+        self._penalty = max(step.penalty, settings.FIRST_PENALTY * bool(self.region.barriers))
         return step
 
-    def _try(self, step: Step, fit: Fit) -> Generator[None, None, Step]:
-        """Make the step's trial, move if it pays, and note the ratio. Returns the step as taken."""
+    def _try(self, step: Step, fit: Fit) -> Generator[None, None, tuple[Step, float]]:
+        """Make the step's trial, and move if it pays. Returns the step as taken, and its ρ."""
         region, before = self.region, self._merit(self.region.centre, fit)
         promising = before - step.gain < self._merit(self._samples.best, fit)
         room = self._samples.room if promising or self._hurries else 1
@@ -194,27 +178,30 @@ class Descent:
         steps: list[Floats] = [step.direction, *alternatives(region, fit, step, room - 1)]
         companions = probes_ahead(region, fit, step, room - len(steps))
         rows = yield from region.visit(np.array(steps + companions))
-        if len(rows) == 1 and self._merit(rows[0], fit) == math.inf and self._ratio != -math.inf:
-            rows = yield from region.visit(_SECOND_TRY * step.direction[None])
+        if (
+            len(rows) == 1
+            and self._merit(rows[0], fit) == math.inf
+            and self._verdict is not _Verdict.LOST
+        ):
+            rows = yield from region.visit(settings.SECOND_TRY * step.direction[None])
         self.steps += 1
-        self._ratio = (before - self._merit(rows[0], fit)) / step.gain
-        if (ratio := self._lagrangian_ratio(step, rows[0], fit)) > max(self._ratio, _POOR):
-            self._ratio = min(ratio, 1.0)
+        ratio = (before - self._merit(rows[0], fit)) / step.gain
+        other = self._lagrangian_ratio(step, rows[0], fit) if math.isfinite(ratio) else ratio
+        if other > max(ratio, settings.POOR):
             region.move_to(rows[0])
-            return step
+            return step, min(other, 1.0)
         place = rows.index(self._move_to_best(rows, fit))
         if 0 < place < len(steps) and 2 * (before - self._merit(rows[place], fit)) > step.gain:
             # Another step did better: count its step as a fair one.
-            self._ratio = _GOOD
-            return step._replace(length=math.hypot(*steps[place].tolist()))
-        return step
+            return step._replace(length=math.hypot(*steps[place].tolist())), settings.GOOD
+        return step, ratio
 
     def _merit(self, row: int, fit: Fit) -> float:
         told = self._samples.values[row]
         if len(told) != len(fit.values):
             # The first valid trial has just shown how many constraints there are.
-            return math.inf if math.isnan(told[0]) else -1.0
-        toll = self._penalty * self.region.rounding * (self._samples.scores[row, 1] > 0)
+            return math.inf if math.isnan(told[OBJECTIVE]) else -1.0
+        toll = self._penalty * self.region.rounding * (self._samples.violations[row] > 0)
         return float(fit.merit(told, self._penalty) + toll)
 
     def _move_to_best(self, rows: list[int], fit: Fit) -> int:
@@ -226,34 +213,37 @@ class Descent:
 
     def _lagrangian_ratio(self, step: Step, row: int, fit: Fit) -> float:
         """Along a curved constraint, the merit fails steps that make good headway (Maratos)."""
-        both_valid = math.isfinite(self._ratio + fit.origins[0])
-        if not (both_valid and step.length and step.multipliers[1:].any()):
+        valid = math.isfinite(fit.origins[OBJECTIVE])
+        if not (valid and step.length and step.multipliers[CONSTRAINTS].any()):
             return -math.inf
-        stiffness = _STIFFNESS * step.penalty / step.length
+        stiffness = settings.STIFFNESS * step.penalty / step.length
         told = self._samples.values[row]
         predicted, actual = fit.lagrangian_falls(step.direction, told, step.multipliers, stiffness)
-        return actual / predicted if predicted > _TANGENTIAL * step.gain else -math.inf
+        return actual / predicted if predicted > settings.TANGENTIAL * step.gain else -math.inf
 
-    def _adapt(self, step: Step, fit: Fit, probed: bool) -> None:
-        region, factor = self.region, self._radius_factor(step, probed)
+    def _adapt(self, step: Step, ratio: float, fit: Fit, probed: bool) -> None:
+        self._verdict = _Verdict.of(ratio)
+        region, factor = self.region, self._radius_factor(step, ratio, probed)
         region.reshape(fit, step.multipliers, step.gain)
         region.resize(factor)
-        converging = step.length < _INSIDE and self._ratio > _GOOD
+        converging = step.length < settings.INSIDE and ratio > settings.GOOD
         self._sound_radius = max(region.radius, 0.0 if converging else self._sound_radius)
 
-    def _radius_factor(self, step: Step, probed: bool) -> float:
-        """By the last ratio. It also sets how well the slopes must be known for the next step."""
-        region, ratio = self.region, self._ratio
-        if ratio > _POOR:
-            self._variance = ROUGHLY_KNOWN
-            fair = _AFTER_GOOD if ratio > _GOOD else _AFTER_FAIR
-            growth = _AFTER_EXACT if abs(ratio - 1) < _EXACT else fair
-            return max(_LEAST_AFTER_SUCCESS, growth * step.length)
+    def _radius_factor(self, step: Step, ratio: float, probed: bool) -> float:
+        """By ρ. It also sets how well the slopes must be known for the next step."""
+        region = self.region
+        if ratio > settings.POOR:
+            self._variance = settings.ROUGHLY_KNOWN
+            fair = settings.AFTER_GOOD if ratio > settings.GOOD else 1.0
+            growth = settings.AFTER_EXACT if abs(ratio - 1) < settings.EXACT else fair
+            return max(settings.LEAST_AFTER_SUCCESS, growth * step.length)
         self.failures += 1
-        region.suspicious |= ratio < -JUMP
-        if ratio == -math.inf or (ratio < -JUMP and region.barriers):
-            return max(_LEAST_AFTER_FAILURE, _AFTER_CROSSING * min(1.0, 2 * step.length))
-        self._variance = WELL_KNOWN
-        if probed or step.length < _SHORT or not self._unknown(WELL_KNOWN):
-            return max(_LEAST_AFTER_FAILURE, _AFTER_POOR * step.length)
+        region.suspicious |= ratio < -settings.JUMP
+        if ratio == -math.inf or (ratio < -settings.JUMP and region.barriers):
+            return max(
+                settings.LEAST_AFTER_FAILURE, settings.AFTER_CROSSING * min(1.0, 2 * step.length)
+            )
+        self._variance = settings.WELL_KNOWN
+        if probed or step.length < settings.SHORT or not self._unknown(settings.WELL_KNOWN):
+            return max(settings.LEAST_AFTER_FAILURE, settings.AFTER_POOR * step.length)
         return 1.0

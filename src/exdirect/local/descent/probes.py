@@ -2,46 +2,32 @@
 
 import numpy as np
 
+from exdirect.local import settings
+from exdirect.local.columns import CONSTRAINTS, OBJECTIVE
 from exdirect.local.descent.region import Region
 from exdirect.local.descent.step import Step, best_step
 from exdirect.local.models import quadratic
 from exdirect.local.models.fit import Fit
-from exdirect.local.models.selection import REMAINDER, WARY
 from exdirect.local.numerics.projection import project
 from exdirect.local.numerics.subproblem import ON_THE_EDGE
 from exdirect.support.arrays import Floats
-
-_BLOCKED = 0.7
-"""A probe goes downhill unless the walls leave it less than this share of the way uphill."""
-_CLEARANCE = 0.1
-"""In radii: how far inside the constraints probes stay, where infeasible trials fail."""
-_OTHER_MARGINS = (0.02, 0.2)
-"""In lengths of the step, farther inside the active constraints, so that one step is feasible."""
-_OTHER_RADII = (0.3, 3.0, 0.08)
-"""In lengths of the step: about those that would follow a failure, a success and more failures."""
-_BEFORE_PROBES = 2
-"""So many such steps get a slot even if that leaves too few to probe every slope."""
-_BESIDE = 0.3
-"""Probes around a step's end are this share of its length away: near, yet clear of noise."""
-_WORTH_A_SLOT = 0.01
-"""A slope that is known better than this variance is not probed even in a batch."""
 
 
 def probes(region: Region, fit: Fit, directions: Floats, origin: Floats | None = None) -> Floats:
     """A step along each direction or against it, from `origin`, moved to within the walls."""
     walls, distances = region.walls()
-    scores = region.samples.scores[region.neighbours]
-    if (np.isnan(scores[:, 0]) & (scores[:, 1] > 0)).any():
-        walls = np.vstack([walls, fit.gradients[1:]])
-        distances = np.append(distances, -fit.values[1:] - _CLEARANCE)
+    samples, rows = region.samples, region.neighbours
+    if (np.isnan(samples.objective[rows]) & (samples.violations[rows] > 0)).any():
+        walls = np.vstack([walls, fit.gradients[CONSTRAINTS]])
+        distances = np.append(distances, -fit.values[CONSTRAINTS] - settings.CLEARANCE)
     if origin is not None:
         distances = distances - (walls * origin).sum(axis=1)
-    directions[(directions * fit.gradients[0]).sum(axis=1) > 0] *= -1
+    directions[(directions * fit.gradients[OBJECTIVE]).sum(axis=1) > 0] *= -1
     work = np.zeros(len(walls))
     for direction in directions if len(walls) else ():
         ahead, behind = direction.copy(), -direction
         if project(ahead, walls, distances, work) and project(behind, walls, distances, work):
-            blocked = (ahead * direction).sum() < -_BLOCKED * (behind * direction).sum()
+            blocked = (ahead * direction).sum() < -settings.BLOCKED * (behind * direction).sum()
             direction[:] = behind if blocked else ahead
     return directions if origin is None else origin + directions
 
@@ -51,14 +37,14 @@ def alternatives(region: Region, fit: Fit, step: Step, slots: int) -> list[Float
     if slots <= 0:
         return []
     at_the_edge, active = step.length > ON_THE_EDGE, step.multipliers > 0
-    active[0] = False
-    depths = _OTHER_MARGINS if active.any() and not at_the_edge else ()
+    active[OBJECTIVE] = False
+    depths = settings.OTHER_MARGINS if active.any() and not at_the_edge else ()
     variants = [(fit._replace(values=fit.values + d * step.length * active), 1.0) for d in depths]
-    for factor in (f * step.length for f in _OTHER_RADII if f < 1 or at_the_edge):
+    for factor in (f * step.length for f in settings.OTHER_RADII if f < 1 or at_the_edge):
         other = fit._replace(gradients=fit.gradients * factor, hessians=fit.hessians * factor**2)
         variants += [(other, factor)] if factor else []
     walls, distances = region.walls()
-    most = min(slots, max(_BEFORE_PROBES, slots - region.dimension))
+    most = min(slots, max(settings.BEFORE_PROBES, slots - region.dimension))
     return [
         factor
         * best_step(other, walls, distances / factor, step.penalty, region.rounding).direction
@@ -68,11 +54,13 @@ def alternatives(region: Region, fit: Fit, step: Step, slots: int) -> list[Float
 
 def probes_ahead(region: Region, fit: Fit, step: Step, most: int) -> list[Floats]:
     """Up to `most` probes around the step's end, so that the next fit knows the slopes there."""
-    if most <= 0 or not (size := _BESIDE * step.length):
+    if most <= 0 or not (size := settings.BESIDE * step.length):
         return []
     known = (region.steps_to(np.append(region.neighbours, region.centre)) - step.direction) / size
     known = known[known.any(axis=1)]
-    factor = quadratic.factorise(known, WARY * size, REMAINDER * WARY * size)
+    factor = quadratic.factorise(
+        known, settings.WARY * size, settings.REMAINDER * settings.WARY * size
+    )
     covariance = quadratic.gradient_covariance(factor, known)
-    directions = size * quadratic.unknown_directions(covariance, _WORTH_A_SLOT)[:most]
+    directions = size * quadratic.unknown_directions(covariance, settings.WORTH_A_SLOT)[:most]
     return list(probes(region, fit, directions, step.direction))

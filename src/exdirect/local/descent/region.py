@@ -5,6 +5,8 @@ from collections.abc import Generator, Set
 
 import numpy as np
 
+from exdirect.local import settings
+from exdirect.local.columns import CONSTRAINTS, FIRST_CONSTRAINT, OBJECTIVE
 from exdirect.local.descent.barriers import Barrier, barrier_before, find_jump, flat_constraints
 from exdirect.local.descent.ellipsoid import Ellipsoid
 from exdirect.local.models.fit import Fit
@@ -14,23 +16,10 @@ from exdirect.local.numerics.linalg import TINY
 from exdirect.local.samples import Samples
 from exdirect.support.arrays import Floats, Integers, Mask
 
-_LARGEST_RADIUS = 0.5
-"""From the middle, it reaches the sides of the cube."""
 _SMALLEST_RADIUS = 1e-13
 """A few hundred times the rounding of a coordinate."""
-_ROUNDING = 1e-12
+_CLEAR_OF_ROUNDING = 1e-12
 """In the cube's units. Steps keep this far inside a constraint, clear of its rounding."""
-_SHAPING_RATE, _BATCH_SHAPING_RATE = 0.3, 0.8
-"""How far the shape moves towards the curvature in one step. One Hessian is too unsure to follow
-all the way; at 0.3, an axis ratio of 1,000 is learnt in some 40 steps. A batch makes it surer."""
-_ALWAYS_FITTED = 2
-"""The latest trials enter a fit however far they are, so that a failed step is not repeated."""
-_WIDE_SPAN = 2.0
-"""Over a narrower range than this many times its lower bound, a logarithm is all but linear."""
-_BETTER_CHART = 0.93
-"""A change of chart forgets the models, so the misfit must fall to this share."""
-_RADIUS_AFTER_FIXING = 0.01
-"""At least. Fixing a discrete variable forgets the models, and rounding has shrunk the radius."""
 
 
 class Region:
@@ -50,7 +39,7 @@ class Region:
         self.samples, self._without = samples, without
         self.centre, self.path, self.on_path = row, [row], {row}
         self.suspicious = False
-        wide = "log-variables" not in without and (samples.spans[axes] > _WIDE_SPAN).any()
+        wide = "log-variables" not in without and (samples.spans[axes] > settings.WIDE_SPAN).any()
         self._choose_chart_at = 0 if wide else math.inf
         self._begin(axes, None, radius)
 
@@ -75,7 +64,7 @@ class Region:
     @property
     def rounding(self) -> float:
         """In radii."""
-        return _ROUNDING / self.radius
+        return _CLEAR_OF_ROUNDING / self.radius
 
     @property
     def is_open(self) -> bool:
@@ -134,7 +123,7 @@ class Region:
 
     def resize(self, factor: float) -> None:
         """Change the radius. A discrete variable whose next value is out of reach is then fixed."""
-        factor = min(factor, _LARGEST_RADIUS / self.radius)
+        factor = min(factor, settings.LARGEST_RADIUS / self.radius)
         self.ellipsoid.stretch(factor)
         self.models.stretch(factor)
         if self.discrete:
@@ -144,20 +133,24 @@ class Region:
         """Move the shape towards the curvature of the Lagrangian."""
         if "shaping" not in self._without:
             hessian = (multipliers[:, None, None] * fit.hessians).sum(axis=0)
-            rate = _SHAPING_RATE if self.samples.batch_size == 1 else _BATCH_SHAPING_RATE
+            rate = (
+                settings.SHAPING_RATE
+                if self.samples.batch_size == 1
+                else settings.BATCH_SHAPING_RATE
+            )
             self.models.reshape(self.ellipsoid.reshape(hessian, gain, rate))
 
     def fix(self, variables: Mask | bool = True) -> None:
         """Keep those of `variables` that are discrete at the centre's values from now on."""
         axes = self.ellipsoid.axes
         if (fixed := axes & variables & (self.samples.levels > 0)).any():
-            radius = max(self.radius, _RADIUS_AFTER_FIXING)
+            radius = max(self.radius, settings.RADIUS_AFTER_FIXING)
             self._begin(axes & ~fixed, self.ellipsoid.spans, radius)
 
     def _choose_neighbours(self) -> Floats:
         """Choose among the last fit's runners-up, the latest trials and the cube's nearest."""
         samples, count = self.samples, trials_to_fit(self.dimension)
-        latest = self.path[: -self.dimension - _ALWAYS_FITTED - 1 : -1]
+        latest = self.path[: -self.dimension - settings.ALWAYS_FITTED - 1 : -1]
         nearest = samples.nearest(self.centre, count).tolist()
         rows = np.array(list(dict.fromkeys([*latest, *self._pool, *nearest])))
         if self.dimension < samples.dimension:
@@ -165,7 +158,7 @@ class Region:
             rows = rows[~moved[:, ~self.ellipsoid.axes].any(axis=1)]
         steps = self.steps_to(rows)
         squares = (steps * steps).sum(axis=1)
-        squares[:_ALWAYS_FITTED] = np.minimum(squares[:_ALWAYS_FITTED], TINY)
+        squares[: settings.ALWAYS_FITTED] = np.minimum(squares[: settings.ALWAYS_FITTED], TINY)
         order = squares.argsort(kind="stable")[np.count_nonzero(squares == 0) :]
         self._pool, self.neighbours = rows[order[: 2 * count]].tolist(), rows[order[:count]]
         return np.asarray(steps[order[:count]])
@@ -181,7 +174,7 @@ class Region:
             found.append(barrier_before(steps, values[:, function] > 0))
             origins[function], changes[:, function] = math.nan, 0.0 * changes[:, function]
         if self.suspicious:
-            failed = np.isnan(self.samples.merits[self.neighbours, 0])
+            failed = np.isnan(self.samples.merits[self.neighbours])
             for rises in np.where(failed, math.inf, changes.T[self._suspects()]):
                 found.append(find_jump(steps, np.ascontiguousarray(rises)))
         self.barriers = [barrier for barrier in found if barrier]
@@ -191,10 +184,13 @@ class Region:
     def _suspects(self) -> list[int]:
         """The functions that may jump: the objective, and the nearest constraint that is broken."""
         samples = self.samples
-        infeasible = self.neighbours[samples.scores[self.neighbours, 1] > 0]
-        if len(infeasible) and samples.scores[self.centre, 1] == 0:
-            return [0, 1 + int(np.nanargmax(samples.values[infeasible[0], 1:]))]
-        return [0]
+        infeasible = self.neighbours[samples.violations[self.neighbours] > 0]
+        if len(infeasible) and samples.violations[self.centre] == 0:
+            return [
+                OBJECTIVE,
+                FIRST_CONSTRAINT + int(np.nanargmax(samples.values[infeasible[0], CONSTRAINTS])),
+            ]
+        return [OBJECTIVE]
 
     def _choose_chart(self) -> None:
         """Take the chart in which fresh models fit better, each time the path has doubled."""
@@ -212,5 +208,5 @@ class Region:
             models = Models(len(origins), self.dimension)
             models.fit(steps, samples.values[self.neighbours] - origins, origins)
             misfits.append(models.misfit)
-        if misfits[1] < _BETTER_CHART * misfits[0]:
+        if misfits[1] < settings.BETTER_CHART * misfits[0]:
             self._begin(now.axes, other, self.radius)

@@ -6,30 +6,16 @@ from typing import NamedTuple
 
 import numpy as np
 
+from exdirect.local import settings
+from exdirect.local.columns import CONSTRAINTS, OBJECTIVE
 from exdirect.local.models.fit import Fit
 from exdirect.local.numerics.subproblem import ON_THE_EDGE, outcome, solve
 from exdirect.support.arrays import Floats
 
-_OUT_OF_REACH = -3.0
-"""A constraint changes by about 1 across the region, so one with a lower value is left out."""
-_LEAST_PENALTY, _LARGEST_PENALTY = 0.3, 1e5
-"""The least still prices a constraint that the models missed; the largest stops a vain rise."""
-_PENALTY_RISE = 3.0
-_EXACT = 0.9
-"""The penalty is exact while the multipliers' sum stays below this share of it."""
-_ALL_OUT = 1e3
-"""Under a penalty this many times larger, a step does all that it can for feasibility."""
-_MAY_LEAVE, _MAY_LEAVE_AT_THE_EDGE = 0.1, 0.95
-"""The share of the removable violation that a step may leave. One that the radius cuts short need
-only head the right way, so that the objective still chooses between far-off feasible parts."""
 _MET = 1e-4
 """A violation below this share of the step's length is the subproblem's own inaccuracy."""
-_CAUTION = 1.5
-"""A step aims inside each constraint by this many times that model's last error."""
 _LEAST_MARGIN = 1e-8
 """As a share of the step's length, for models that have been exact."""
-_PRICE, _PRICE_WHEN_INFEASIBLE = 0.1, 0.35
-"""The margins are scaled down until they cost this share of the step's gain."""
 
 
 class Step(NamedTuple):
@@ -53,7 +39,7 @@ def best_step(fit: Fit, walls: Floats, distances: Floats, penalty: float, roundi
     Only a feasible trial can be a record. A step onto m limits of imperfect models is feasible
     once in 2ᵐ times, so it aims inside them by what the models are likely to miss.
     """
-    near = fit.values > _OUT_OF_REACH
+    near = fit.values > -settings.REACH
     values, models = fit.values[near] + rounding, (fit.gradients[near], fit.hessians[near])
     direction, duals = np.zeros(walls.shape[1]), np.zeros(len(values))
 
@@ -62,7 +48,7 @@ def best_step(fit: Fit, walls: Floats, distances: Floats, penalty: float, roundi
     ) -> tuple[float, float]:
         return solve(values + margins, *models, penalty, walls, distances, step, duals)
 
-    start = max(values[1:].tolist(), default=0.0)
+    start = max(values[CONSTRAINTS].tolist(), default=0.0)
     # From a hair outside, the way to `rounding` inside counts as a gain too.
     violation = start if start > rounding or fit.violation > 0 else 0.0
     penalty, change, left, weights = _steer(solve_for, direction, duals, start, penalty, rounding)
@@ -72,8 +58,8 @@ def best_step(fit: Fit, walls: Floats, distances: Floats, penalty: float, roundi
         penalty = max(penalty, 2 * sum(weights.tolist()))
     gain = penalty * (violation - (left if left > rounding else 0.0)) - change
     if len(values) > 1 and gain > 0 and met:
-        share = _PRICE_WHEN_INFEASIBLE if violation else _PRICE
-        margins = length * (_CAUTION * fit.errors[near] + _LEAST_MARGIN) + 2 * left
+        share = settings.MARGIN_PRICE_WHEN_INFEASIBLE if violation else settings.MARGIN_PRICE
+        margins = length * (settings.CAUTION * fit.errors[near] + _LEAST_MARGIN) + 2 * left
         if (price := float((weights * margins).sum())) > share * gain:
             margins *= share * gain / price
         safer = direction.copy()
@@ -83,7 +69,7 @@ def best_step(fit: Fit, walls: Floats, distances: Floats, penalty: float, roundi
         if left <= rounding and 2 * (rest := penalty * violation - change) > gain:
             direction, length, gain = safer, math.hypot(*safer.tolist()), rest
     multipliers = np.zeros(len(near))
-    multipliers[near], multipliers[0] = weights, 1.0
+    multipliers[near], multipliers[OBJECTIVE] = weights, 1.0
     return Step(direction, length, gain, penalty, multipliers)
 
 
@@ -101,16 +87,17 @@ def _steer(
     while True:
         change, left = solve_for(penalty, direction)
         weights, at_the_edge = duals.copy(), math.hypot(*direction.tolist()) > ON_THE_EDGE
-        if (total := sum(weights.tolist())) <= _EXACT * penalty:
-            return max(2 * total, penalty / 2, _LEAST_PENALTY), change, left, weights
-        may_leave = _MAY_LEAVE_AT_THE_EDGE if at_the_edge else _MAY_LEAVE
-        if penalty > _LARGEST_PENALTY or (at_the_edge and left < may_leave * start):
+        if (total := sum(weights.tolist())) <= settings.EXACT_PENALTY * penalty:
+            return max(2 * total, penalty / 2, settings.LEAST_PENALTY), change, left, weights
+        may_leave = settings.MAY_LEAVE_AT_THE_EDGE if at_the_edge else settings.MAY_LEAVE
+        if penalty > settings.LARGEST_PENALTY or (at_the_edge and left < may_leave * start):
             return penalty, change, left, weights
         if least is None:
-            least = min(left, start, solve_for(_ALL_OUT * penalty, direction.copy())[1])
+            _, all_out = solve_for(settings.ALL_OUT * penalty, direction.copy())
+            least = min(left, start, all_out)
         if left - least <= may_leave * (start - least + rounding):
             return penalty, change, left, weights
-        penalty *= _PENALTY_RISE
+        penalty *= settings.PENALTY_RISE
         if change + penalty * left > penalty * start:
             # The step is now worse than none, and may lie in a trap of the models.
             direction.fill(0.0)

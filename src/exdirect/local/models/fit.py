@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from exdirect.local.columns import FIRST_CONSTRAINT, OBJECTIVE
 from exdirect.local.models.logarithms import bent
 from exdirect.local.numerics.linalg import TINY, predict
 from exdirect.support.arrays import Floats
@@ -41,7 +42,8 @@ class Fit(NamedTuple):
     @property
     def violation(self) -> float:
         """At the centre."""
-        return self._scores(self.origins)[1]
+        _, violation = self._scores(self.origins)
+        return violation
 
     def merit(self, told: Floats, penalty: float) -> float:
         """f + penalty·max(g, 0), of a trial with the values `told`; infinite if it has failed.
@@ -49,9 +51,9 @@ class Fit(NamedTuple):
         While the centre itself has failed, the violation alone counts, and a valid trial wins.
         """
         value, violation = self._scores(told)
-        if not math.isnan(self.origins[0]):
+        if not math.isnan(self.origins[OBJECTIVE]):
             return math.inf if math.isnan(value) else value + penalty * violation
-        if not math.isnan(told[0]):
+        if not math.isnan(told[OBJECTIVE]):
             return -1.0
         return penalty * violation if violation else math.inf
 
@@ -63,12 +65,14 @@ class Fit(NamedTuple):
         That is f + Σ max(λᵢ + ρ·gᵢ, 0)²/2ρ, with the `stiffness` ρ.
         """
         scaled = _scaled(told, self.origins, self.bends, self.units, self.values)
-        return _falls(step, scaled, multipliers, stiffness, *self[:3])
+        return _falls(
+            step, scaled, multipliers, stiffness, self.values, self.gradients, self.hessians
+        )
 
     def for_least_violation(self) -> "Fit":
         """The constraints in one unit, so that the user's own units decide, and no objective."""
         known = self.units < math.inf
-        known[0] = False
+        known[OBJECTIVE] = False
         unit = self.units[known].max(initial=TINY)
         factors = np.where(known, self.units, 0.0) / unit
         return self._replace(
@@ -101,12 +105,12 @@ def _scores(
     A trial that breaks a constraint which has no model has crossed a barrier, and counts as failed.
     """
     scaled, violation = _scaled(told, origins, bends, units, values), 0.0
-    for function in range(1, len(told)):
+    for function in range(FIRST_CONSTRAINT, len(told)):
         if told[function] > 0 and units[function] < math.inf:
             violation = max(violation, scaled[function], TINY)
-        elif told[function] > 0 and not math.isnan(origins[0]):
+        elif told[function] > 0 and not math.isnan(origins[OBJECTIVE]):
             return math.nan, 0.0
-    return scaled[0], violation
+    return scaled[OBJECTIVE], violation
 
 
 @kernel
@@ -114,8 +118,11 @@ def _falls(
     step: Floats, actual: Floats, multipliers: Floats, stiffness: float,
     values: Floats, gradients: Floats, hessians: Floats,
 ) -> tuple[float, float]:  # fmt: skip
-    predicted_fall, actual_fall = -predict(step, gradients[0], hessians[0]), -actual[0]
-    for row in range(1, len(values)):
+    predicted_fall, actual_fall = (
+        -predict(step, gradients[OBJECTIVE], hessians[OBJECTIVE]),
+        -actual[OBJECTIVE],
+    )
+    for row in range(FIRST_CONSTRAINT, len(values)):
         predicted = values[row] + predict(step, gradients[row], hessians[row])
         before = max(multipliers[row] + stiffness * values[row], 0.0) ** 2
         predicted_after = max(multipliers[row] + stiffness * predicted, 0.0) ** 2

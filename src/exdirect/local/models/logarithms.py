@@ -9,12 +9,12 @@ import math
 
 import numpy as np
 
+from exdirect.local import settings
+from exdirect.local.columns import OBJECTIVE
 from exdirect.local.numerics.linalg import add_multiple, norm, solve_lower
 from exdirect.support.arrays import Floats, Integers
 from exdirect.support.jit import helper, kernel
 
-_STRIDE = 2.5
-"""A fit tries the pole this many times nearer and farther, so it closes in over a few steps."""
 _LARGEST_LOGARITHM = 700.0
 """About that of the largest float. Its negative stands for that of what is not positive."""
 
@@ -53,8 +53,8 @@ def bend_changes(
         determinant += math.log(factor[row, row]) / len(factor)
     for function in functions:
         # A constraint's limit, 0, must lie on the near side of the pole.
-        low = min(0.0, -origins[function]) if function else 0.0
-        high = max(0.0, -origins[function]) if function else 0.0
+        low = min(0.0, -origins[function]) if function != OBJECTIVE else 0.0
+        high = max(0.0, -origins[function]) if function != OBJECTIVE else 0.0
         nearest = math.inf
         for change in changes[:, function]:
             low, high = min(low, change), max(high, change)
@@ -62,10 +62,10 @@ def bend_changes(
         last, best, least = bends[function], 0.0, math.inf
         edge = low if last > 0 else high
         gap = -1 / last - edge if last else math.inf
-        wide = high - low
+        wide, stride = high - low, settings.POLE_STRIDE
         # No bend; the last pole and two beside it; mild bends; a sharp one; the plain logarithm.
         for pole in (
-            math.inf, edge + gap, edge + gap * _STRIDE, edge + gap / _STRIDE,
+            math.inf, edge + gap, edge + gap * stride, edge + gap / stride,
             low - wide, high + wide, low - nearest, -origins[function],
         ):  # fmt: skip
             if (pole < low or pole > high) and (abs(pole) < math.inf or least == math.inf):

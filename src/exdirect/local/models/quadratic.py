@@ -17,6 +17,7 @@ import math
 
 import numpy as np
 
+from exdirect.local import settings
 from exdirect.local.numerics.linalg import (
     add_multiple,
     cholesky,
@@ -33,16 +34,15 @@ _GRADIENT_VARIANCE = 1e5
 """G: large enough to leave the gradient free, and small enough to lose only five digits."""
 _JITTER = 1e-13
 """Added to the relative variance of each value, to keep the factorisation clear of rounding."""
-_SPARE_TRIALS = 1.25
-"""A fit takes this many trials for each coefficient, so that its errors show."""
-_TRIALS_A_VARIABLE = 8
-"""It takes no more than this, and a few, since its cost is cubic in the trials."""
 
 
 def trials_to_fit(dimension: int) -> int:
     """How many of the nearest trials a fit takes."""
     coefficients = (dimension + 1) * (dimension + 2) // 2
-    return min(math.ceil(_SPARE_TRIALS * coefficients), _TRIALS_A_VARIABLE * (dimension + 1))
+    return min(
+        math.ceil(settings.TRIALS_PER_COEFFICIENT * coefficients),
+        settings.TRIALS_PER_VARIABLE * (dimension + 1),
+    )
 
 
 @kernel

@@ -1,4 +1,4 @@
-"""Rival quadratic models of each function, of which a step uses the one that has predicted best.
+"""Competing quadratic models of each function, of which a step uses the best predictor.
 
 No one prior suits every function. A quadratic wants far-off trials trusted, a wavy function wants
 them ignored, and an exponential wants logarithms. So each function keeps one model of each kind,
@@ -10,6 +10,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from exdirect.local import settings
+from exdirect.local.columns import OBJECTIVE
 from exdirect.local.models import quadratic
 from exdirect.local.models.fit import Fit
 from exdirect.local.models.logarithms import bend_changes, bent, unbent
@@ -17,40 +19,31 @@ from exdirect.local.numerics.linalg import TINY, add_multiple, dot, norm, predic
 from exdirect.support.arrays import Floats, Integers
 from exdirect.support.jit import helper, kernel
 
-WARY = 0.15
-_THIRD_ORDER = (WARY, 0.005, 0.05)
-"""γ of each rival: the wary one, which leads at first, the trusting one, and the logarithmic."""
 _LOGARITHMIC = 2
-REMAINDER = 0.25
-"""τ/γ. Most of the error is taken to be cubic, so that it is learnt and not just tolerated."""
-_MEMORY = 0.7
-"""A rival's loss is the sum of the logarithms of its misses, each trial fading the rest by this."""
+"""The number of that kind of model, which follows the wary and the trusting kind."""
 _EXACT = 1e-9
 """Relative misses below this are rounding, and tie."""
-_OUTLIER = 1e7
-"""Plain rivals leave out a trial that is this many times steeper than most: a stand-in value such
-as 1e30. The walls of a valley of condition 1e6 stay in."""
 _FLAT = 1e-12
 """A function's unit is at least this share of its value, below which changes are rounding."""
 
 
 class Models:
-    """The rivals around a centre. Arrays are indexed by rival, and then by function.
+    """The models around a centre. Arrays are indexed by kind, and then by function.
 
     Attributes:
-        misfit: Of the logarithmic rivals at the last fit, as `bend_changes` measures it.
+        misfit: Of the logarithmic models at the last fit, as `bend_changes` measures it.
     """
 
     def __init__(self, functions: int, dimension: int, *, logarithms: bool = True) -> None:
-        rivals = len(_THIRD_ORDER) if logarithms else _LOGARITHMIC
+        kinds = _LOGARITHMIC + logarithms
         self.functions, self.misfit = functions, 0.0
-        self._gradients = np.zeros((rivals, functions, dimension))
-        self._hessians = np.zeros((rivals, functions, dimension, dimension))
-        self._bends, self._errors, self._losses = np.zeros((3, rivals, functions))
+        self._gradients = np.zeros((kinds, functions, dimension))
+        self._hessians = np.zeros((kinds, functions, dimension, dimension))
+        self._bends, self._errors, self._losses = np.zeros((3, kinds, functions))
         self._covariance = np.zeros((dimension, dimension))
 
     def fit(self, steps: Floats, changes: Floats, origins: Floats) -> Fit:
-        """Bring every rival into line with the trials, and return the best of each function.
+        """Bring every model into line with the trials, and return the best of each function.
 
         Args:
             steps: (p, n), from the centre to each trial, in radii.
@@ -61,15 +54,16 @@ class Models:
         first_known = int(np.isnan(origins).argmin())
         plain = list(_groups(steps, _without_outliers(steps, changes)))
         self.misfit = 0.0
-        for rival, bends in enumerate(self._bends):
-            cubic, models = _THIRD_ORDER[rival], (self._gradients[rival], self._hessians[rival])
-            groups = _groups(steps, changes.copy()) if rival == _LOGARITHMIC else plain
+        for kind, bends in enumerate(self._bends):
+            cubic = (settings.WARY, settings.TRUSTING, settings.LOGARITHMIC)[kind]
+            models = (self._gradients[kind], self._hessians[kind])
+            groups = _groups(steps, changes.copy()) if kind == _LOGARITHMIC else plain
             for functions, some, known in groups:
-                factor = quadratic.factorise(some, cubic, REMAINDER * cubic)
-                if rival == _LOGARITHMIC:
+                factor = quadratic.factorise(some, cubic, settings.REMAINDER * cubic)
+                if kind == _LOGARITHMIC:
                     self.misfit += bend_changes(factor, known, origins, functions, bends, *models)
                 quadratic.update(factor, some, known, functions, *models)
-                if rival == chosen[first_known] and first_known in functions:
+                if kind == chosen[first_known] and first_known in functions:
                     self._covariance = quadratic.gradient_covariance(factor, some)
         arrays = self._gradients, self._hessians, self._bends, self._errors
         return Fit(*_choose(chosen, origins, *arrays), origins)
@@ -79,9 +73,9 @@ class Models:
         return quadratic.unknown_directions(self._covariance.copy(), limit)
 
     def judge(self, steps: Floats, changes: Floats) -> None:
-        """Note how well each rival predicted trials that it has not been fitted to."""
+        """Note how well each model predicted trials that it has not been fitted to."""
         arrays = self._gradients, self._hessians, self._bends, self._errors, self._losses
-        _judge(steps, changes, _MEMORY, *arrays)
+        _judge(steps, changes, settings.MEMORY, *arrays)
 
     def move(self, step: Floats, changes: Floats) -> None:
         """Shift the centre. Each logarithm keeps its pole, and has the slope 1 there again."""
@@ -136,7 +130,7 @@ def _without_outliers(steps: Floats, changes: Floats) -> Floats:
 def _stands_out(slope: float, slopes: Floats) -> bool:
     gentle = 0
     for other in slopes:
-        gentle += 0 < other * _OUTLIER < slope
+        gentle += 0 < other * settings.OUTLIER < slope
     return 2 * gentle > len(slopes)
 
 
@@ -155,18 +149,18 @@ def _choose(
     )
     gradients, hessians, rows = np.zeros((count, n)), np.zeros((count, n, n)), np.zeros(n)
     for function in range(count):
-        rival = chosen[function]
-        gradient, hessian = all_gradients[rival, function], all_hessians[rival, function]
-        bends[function] = all_bends[rival, function]
-        value = -bent(-origins[function], bends[function]) if function else 0.0
+        kind = chosen[function]
+        gradient, hessian = all_gradients[kind, function], all_hessians[kind, function]
+        bends[function] = all_bends[kind, function]
+        value = -bent(-origins[function], bends[function]) if function != OBJECTIVE else 0.0
         for axis in range(n):
             rows[axis] = norm(hessian[axis])
         size = norm(gradient) + 0.5 * norm(rows) / math.sqrt(n)
         if math.isnan(origins[function]) or not size < math.inf:
-            values[function], units[function] = -1.0 if function else 0.0, math.inf
+            values[function], units[function] = -1.0 if function != OBJECTIVE else 0.0, math.inf
             continue
         unit = units[function] = max(size, _FLAT * abs(value), TINY)
-        error = all_errors[rival, function]
+        error = all_errors[kind, function]
         values[function], errors[function] = value / unit, error / unit if error < unit else 1.0
         add_multiple(gradients[function], 1 / unit, gradient)
         for axis in range(n):
@@ -179,35 +173,33 @@ def _judge(
     steps: Floats, changes: Floats, memory: float,
     gradients: Floats, hessians: Floats, bends: Floats, errors: Floats, losses: Floats,
 ) -> None:  # fmt: skip
-    rivals, functions = errors.shape
+    kinds, functions = errors.shape
     for row in range(len(steps)):
         length = norm(steps[row])
         for function in range(functions):
             change = changes[row, function]
             if math.isnan(change) or not length:
                 continue
-            for rival in range(rivals):
-                bend = bends[rival, function]
-                predicted = predict(
-                    steps[row], gradients[rival, function], hessians[rival, function]
-                )
+            for kind in range(kinds):
+                bend = bends[kind, function]
+                predicted = predict(steps[row], gradients[kind, function], hessians[kind, function])
                 miss = abs(unbent(predicted, bend) - change) + _EXACT * abs(change) + TINY
                 loss = math.log(miss if miss < math.inf else 1 / TINY)
-                losses[rival, function] = memory * losses[rival, function] + loss
-                errors[rival, function] = abs(predicted - bent(change, bend)) / length
+                losses[kind, function] = memory * losses[kind, function] + loss
+                errors[kind, function] = abs(predicted - bent(change, bend)) / length
 
 
 @kernel
 def _move(
     step: Floats, changes: Floats, gradients: Floats, hessians: Floats, bends: Floats
 ) -> None:
-    for rival in range(len(bends)):
+    for kind in range(len(bends)):
         for function in range(len(changes)):
-            gradient, hessian = gradients[rival, function], hessians[rival, function]
-            slope = 1 + bends[rival, function] * changes[function]
+            gradient, hessian = gradients[kind, function], hessians[kind, function]
+            slope = 1 + bends[kind, function] * changes[function]
             if not 0 < slope < math.inf:
-                slope, bends[rival, function] = 1.0, 0.0
-            bends[rival, function] /= slope
+                slope, bends[kind, function] = 1.0, 0.0
+            bends[kind, function] /= slope
             for axis in range(len(step)):
                 gradient[axis] = slope * (gradient[axis] + dot(hessian[axis], step))
                 for other in range(len(step)):
@@ -218,9 +210,9 @@ def _move(
 def _reshape(change: Floats, gradients: Floats, hessians: Floats) -> None:
     n = len(change)
     old, half = np.zeros(n), np.zeros((n, n))
-    for rival in range(len(gradients)):
+    for kind in range(len(gradients)):
         for function in range(gradients.shape[1]):
-            gradient, hessian = gradients[rival, function], hessians[rival, function]
+            gradient, hessian = gradients[kind, function], hessians[kind, function]
             old.fill(0.0)
             add_multiple(old, 1.0, gradient)
             for i in range(n):

@@ -9,6 +9,7 @@ import math
 
 import numpy as np
 
+from exdirect.local.columns import FIRST_CONSTRAINT, OBJECTIVE
 from exdirect.local.numerics.linalg import (
     TINY,
     add_multiple,
@@ -60,7 +61,7 @@ def solve(
     steepest = math.sqrt(TINY)
     for function in range(functions):
         steepest = max(steepest, math.sqrt(dot(gradients[function], gradients[function])))
-    damping = math.sqrt(dot(gradients[0], gradients[0])) + _LEAST_DAMPING * steepest
+    damping = math.sqrt(dot(gradients[OBJECTIVE], gradients[OBJECTIVE])) + _LEAST_DAMPING * steepest
     weight = min(penalty, damping / steepest)
     for _ in range(_ROUNDS):
         while not _factorise(hessians, multipliers, damping, factor) and damping < math.inf:
@@ -79,7 +80,7 @@ def solve(
         add_multiple(step, 1 / max(length, 1.0) - 1, step)
         change, violation = outcome(step, values, gradients, hessians)
         total = 0.0
-        for function in range(1, functions):
+        for function in range(FIRST_CONSTRAINT, functions):
             total += multipliers[function]
             duals[function] = multipliers[function]
         # Rounds are compared under a weight just large enough to be exact.
@@ -122,7 +123,7 @@ def _corrected_move(
         project(move, normals, limits, multipliers)
         solve_upper(factor, move)
         largest = 0.0
-        for row in range(1, len(bulges)):
+        for row in range(FIRST_CONSTRAINT, len(bulges)):
             if multipliers[row] > 0:
                 bulge = 0.0
                 for axis in range(n):
@@ -139,9 +140,9 @@ def outcome(
 ) -> tuple[float, float]:
     """The models' change of the objective, and their violation, after `step`."""
     violation = 0.0
-    for row in range(1, len(values)):
+    for row in range(FIRST_CONSTRAINT, len(values)):
         violation = max(violation, values[row] + predict(step, gradients[row], hessians[row]))
-    return predict(step, gradients[0], hessians[0]), violation
+    return predict(step, gradients[OBJECTIVE], hessians[OBJECTIVE]), violation
 
 
 @helper
@@ -153,7 +154,7 @@ def _factorise(hessians: Floats, multipliers: Floats, damping: float, factor: Fl
     for axis in range(n):
         factor[axis, axis] = damping + multipliers[len(multipliers) - 1]
         for function in range(functions):
-            weight = multipliers[function] if function else 1.0
+            weight = multipliers[function] if function != OBJECTIVE else 1.0
             if weight:
                 add_multiple(factor[axis], weight, hessians[function, axis])
     return cholesky(factor)
@@ -174,9 +175,9 @@ def _linearise(
         normals[row, n] = -1.0
         limits[row] = -values[row] - predict(step, gradients[row], hessians[row])
     for axis in range(n):
-        downhill[axis] = -normals[0, axis]
+        downhill[axis] = -normals[OBJECTIVE, axis]
         # The objective's row now keeps the elastic variable from going below zero.
-        normals[0, axis] = limits[0] = 0.0
+        normals[OBJECTIVE, axis] = limits[OBJECTIVE] = 0.0
     for wall in range(len(walls)):
         add_multiple(normals[functions + wall], 1.0, walls[wall])
         limits[functions + wall] = distances[wall] - dot(step, walls[wall])
