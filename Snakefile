@@ -7,18 +7,10 @@ snakemake verify                            compare a run with the preset's refe
 """
 
 
-include: "workflow/rules/common.smk"
-include: "workflow/rules/runs.smk"
-include: "workflow/rules/reproduction.smk"
-include: "workflow/rules/report.smk"
-include: "workflow/rules/page.smk"
-include: "workflow/rules/summary.smk"
+include: "workflow/study.smk"
 
 
 rule all:
     default_target: True
     input:
-        f"{RESULTS}/report.pdf",
-        rules.draw.output.stamp,
-        rules.page.output,
-        rules.summary.input,
+        REPORT_FILES,

@@ -43,7 +43,12 @@ def test_the_conda_environment_installs_what_run_does():
     constraint, target = (line.split(" ")[1] for line in through_pip["pip"])
     assert f'"-c", "{constraint}"' in read("run")
     assert f'"-e", "{target}"' in read("run")
-    assert set(target.strip(".[]").split(",")) == set(EXTRAS) - {"egobox", "nomad", "py-bobyqa", "pybads"}
+    assert set(target.strip(".[]").split(",")) == set(EXTRAS) - {
+        "egobox",
+        "nomad",
+        "py-bobyqa",
+        "pybads",
+    }
 
 
 def test_the_source_imports_only_what_is_declared():

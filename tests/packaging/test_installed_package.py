@@ -12,6 +12,7 @@ import pytest
 from pinned import ROOT
 
 from exdirect import cli
+from exdirect.cli import extras
 
 
 def contents(folder):
@@ -79,7 +80,7 @@ def test_init_writes_nothing_if_a_file_is_in_the_way(tmp_path, name):
 
 def test_init_keeps_other_files_and_says_what_is_missing(tmp_path, monkeypatch, capsys):
     (tmp_path / "notes.txt").write_text("mine")
-    monkeypatch.setattr(cli, "_is_installed", lambda name: name not in ("nlopt", "snakemake"))
+    monkeypatch.setattr(extras, "_is_installed", lambda name: name not in ("nlopt", "snakemake"))
     cli.main(["init", str(tmp_path)])
     assert (
         "needs nlopt, snakemake. First install exdirect with its extra" in capsys.readouterr().err
@@ -90,10 +91,11 @@ def test_init_keeps_other_files_and_says_what_is_missing(tmp_path, monkeypatch, 
 
 def test_speed_passes_on_its_arguments(monkeypatch):
     calls = []
-    speed = types.SimpleNamespace(main=calls.append)
-    monkeypatch.setitem(sys.modules, "exdirect.benchmark.speed", speed)
-    cli.main(["speed", "--help", "-n", "5"])
-    assert calls == [["--help", "-n", "5"]]
+    speed = types.SimpleNamespace(main=lambda **options: calls.append(options))
+    monkeypatch.setitem(sys.modules, "speed", speed)
+    monkeypatch.setattr(sys, "path", list(sys.path))
+    cli.main(["speed", "--only", "growth", "--trials", "1e4"])
+    assert calls == [{"only": ["growth"], "trials": 1e4, "repeats": 3}]
 
 
 @pytest.mark.parametrize(("mode", "cached"), [(0o700, True), (0o777, False)])

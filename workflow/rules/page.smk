@@ -6,12 +6,12 @@ rule page:
         SUMMARY_FILES,
     output:
         page=f"{RESULTS}/report.html",
-        stamp=PAGE_WRITTEN,
+        stamp=STUDY.stamps["page"],
     log:
         f"{RESULTS}/logs/page.log",
     params:
         summary=lambda wildcards, input: os.path.dirname(input[0]),
-        settings=lambda wildcards: REPORT_SETTINGS,
+        settings=lambda wildcards: STUDY.settings,
     conda:
         ENVIRONMENT
     resources:

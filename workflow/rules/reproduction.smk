@@ -1,12 +1,10 @@
 """The paper's experiments and the other single runs that the report pictures."""
 
-REPRODUCTION_FINGERPRINT = PLAN.reproduction_fingerprint()
-
 
 rule reproduce:
     output:
         runs=f"{SUMMARY}/reproduction.json",
-        stamp=stamped("reproduction", REPRODUCTION_FINGERPRINT),
+        stamp=STUDY.stamps["reproduction"],
     log:
         f"{RESULTS}/logs/reproduce.log",
     conda:
@@ -15,7 +13,7 @@ rule reproduce:
         mem_mb=1000,
         runtime=10,
     shell:
-        f"{PYTHON} -m exdirect.benchmark.reproduction {{output.runs:q}} 2> {{log:q}}; {RESTAMP}"
+        f"{EXDIRECT} reproduce {{output.runs:q}} 2> {{log:q}}; {RESTAMP}"
 
 
 # Only a report that describes our methods or reproduces the paper needs these runs.

@@ -9,7 +9,7 @@ localrules:
 # A rule with a stamp among its inputs runs again when the fingerprint changes, also back to an old one.
 rule stamp:
     output:
-        stamp=stamped("{stage}", "{fingerprint}"),
+        stamp=STUDY.stamp("{stage}", "{fingerprint}"),
     log:
         f"{RESULTS}/logs/stamps/{{stage}}.{{fingerprint}}.log",
     wildcard_constraints:
@@ -22,7 +22,7 @@ rule stamp:
 
 rule instances:
     input:
-        stamped("instances", INSTANCES_FINGERPRINT),
+        STUDY.stamps["instances"],
     output:
         f"{RESULTS}/instances.json",
     log:
@@ -35,7 +35,7 @@ rule instances:
         mem_mb=1000,
         runtime=20,
     shell:
-        f"{STEP} {{params.study:q}} instances {{output:q}} 2> {{log:q}}"
+        f"{EXDIRECT} instances {{params.study:q}} {{output:q}} 2> {{log:q}}"
 
 
 # A run file's name holds its fingerprint, so the instances only have to come first.
@@ -69,10 +69,10 @@ rule tasks:
         mem_mb=1000,
         runtime=lambda wildcards, attempt: 10 * attempt,
     shell:
-        f"{STEP} {{params.study:q}} tasks {{input:q}} {{output:q}} 2> {{log:q}}"
+        f"{EXDIRECT} tasks {{params.study:q}} {{input:q}} {{output:q}} 2> {{log:q}}"
 
 
-for place, solver in enumerate(SOLVERS.values()):
+for place, solver in enumerate(STUDY.solvers.values()):
     if solver.external:
 
         include: solver.path.absolute()
@@ -91,14 +91,14 @@ for place, solver in enumerate(SOLVERS.values()):
         params:
             study=study_options,
         wildcard_constraints:
-            entry=folders_of(solver),
+            entry=STUDY.folders_of(solver.name),
         # A user's own solver starts first, so that a fault in it shows at once.
         priority: (1 if solver.own else -place)
-        threads: THREADS_A_RUN
+        threads: THREADS_PER_RUN
         conda:
             ENVIRONMENT
         resources:
-            mem_mb=lambda wildcards: launch.memory_mb(batch_of(wildcards)),
-            runtime=lambda wildcards, attempt: launch.runtime_minutes(batch_of(wildcards), attempt),
+            mem_mb=lambda wildcards: launch.memory_mb(STUDY.batch(wildcards)),
+            runtime=lambda wildcards, attempt: launch.runtime_minutes(STUDY.batch(wildcards), attempt),
         shell:
-            f"{STEP} {{params.study:q}} run {{input.instances:q}} {{output:q}} {{log:q}} {{input.trials:q}} 2> {{log:q}}"
+            f"{EXDIRECT} run {{params.study:q}} {{input.instances:q}} {{output:q}} {{log:q}} {{input.trials:q}} 2> {{log:q}}"

@@ -9,12 +9,12 @@ localrules:
 
 rule summarise:
     input:
-        runs=list(BATCHES),
+        runs=list(STUDY.batches),
         # If a file that is only an `ancient` input must be made again, as after a kill, Snakemake
         # makes it and then overlooks all that follows. So the journals are plain inputs here.
         journals=[PLAN.journal_folder(entry).as_posix() for entry in PLAN.preset.entries.values()],
         instances=rules.instances.output,
-        stamp=stamped("summary", SUMMARY_FINGERPRINT),
+        stamp=STUDY.stamps["summary"],
     output:
         study=f"{SUMMARY}/study.json",
         runs=f"{SUMMARY}/runs.csv",
@@ -31,7 +31,7 @@ rule summarise:
         mem_mb=2000,
         runtime=20,
     shell:
-        f"{STEP} {{params.study:q}} summarise {{input.instances:q}} {{output.study:q}} 2> {{log:q}}"
+        f"{EXDIRECT} summarise {{params.study:q}} {{input.instances:q}} {{output.study:q}} 2> {{log:q}}"
 
 
 # Naming the runs and stamps here has Snakemake make them again whenever they are missing.
@@ -53,13 +53,13 @@ rule reference:
         summary=lambda wildcards, input: os.path.dirname(input[0]),
         reference=REFERENCE,
     shell:
-        f"{STEP} reference {{params.summary:q}} {{params.reference:q}} 2> {{log:q}}"
+        f"{EXDIRECT} reference {{params.summary:q}} {{params.reference:q}} 2> {{log:q}}"
 
 
 rule verify:
     input:
         rules.summary.input,
-        reference=stored_study,
+        reference=lambda wildcards: plainly(STUDY.stored_study),
     log:
         errors=f"{RESULTS}/logs/verify.log",
         differences=f"{RESULTS}/differences.txt",
@@ -69,4 +69,4 @@ rule verify:
         summary=lambda wildcards, input: os.path.dirname(input[0]),
         reference=lambda wildcards, input: os.path.dirname(input.reference),
     shell:
-        f"{STEP} verify {{params.summary:q}} {{params.reference:q}} {{log.differences:q}} 2> {{log.errors:q}}"
+        f"{EXDIRECT} verify {{params.summary:q}} {{params.reference:q}} {{log.differences:q}} 2> {{log.errors:q}}"

@@ -1,19 +1,15 @@
 """What a preset would cost, from the summary of a smaller study.
 
-Run it in the study folder:  python -m exdirect.benchmark.cost results/full/summary extended
-
-Each solver is taken to keep its measured CPU time a trial on each suite, and the runs that
+Each solver is taken to keep its measured CPU time per trial on each suite, and the runs that
 ended within their budget to be typical of all such runs. A run that used up its budget is
 counted twice: in the low figure it ends at once, and in the high figure it spends all of the
 preset's budget, or its time limit. Where a solver was not run on a suite, its runs on all others
 stand in. Start-up and compilation are left out.
 """
 
-import argparse
-import sys
 from collections import Counter
 from functools import partial
-from pathlib import Path
+from importlib import import_module
 
 import pandas as pd
 
@@ -22,7 +18,7 @@ from exdirect.benchmark.config.entries import LEFT_OUT, Entry
 from exdirect.benchmark.config.suites import Suite
 from exdirect.benchmark.files import StudyError
 from exdirect.benchmark.running.plan import Plan, budgets_of
-from exdirect.benchmark.summary import Summary, read_summary
+from exdirect.benchmark.summary import Summary
 
 
 def estimate(summary: Summary, plan: Plan) -> pd.DataFrame:
@@ -51,7 +47,7 @@ def _budget(entry: Entry, suite: Suite, dimension: int) -> int:
 
 
 def _measured_runs(summary: Summary) -> pd.DataFrame:
-    """A row a run, with its trials, whether its budget cut it short, and its seconds a trial."""
+    """One row per run: its trials, whether its budget cut it short, and its seconds per trial."""
     cell = ["solver", "suite"]
     timings = summary.timings.drop_duplicates(cell)
     rates = timings[cell].assign(rate=timings["seconds"] / timings["trials"].clip(lower=1))
@@ -88,24 +84,5 @@ def _closest(runs: pd.DataFrame, key: str, solver: str, definition: str) -> pd.D
     )
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(
-        prog="python -m exdirect.benchmark.cost",
-        description=__doc__,
-        formatter_class=argparse.RawDescriptionHelpFormatter,
-    )
-    parser.add_argument("summary", type=Path, help="the summary folder of a finished study")
-    parser.add_argument("preset", help="the preset to estimate")
-    arguments = parser.parse_args()
-    try:
-        plan = Plan(overrides={"preset": arguments.preset})
-        table = estimate(read_summary(arguments.summary), plan)
-    except (StudyError, OSError) as error:
-        sys.exit(f"Error: {error}")
-    table.loc["total"] = table.sum()
-    print(f"CPU hours of the preset {plan.preset.name}, in {len(plan.batches())} jobs:")
-    print(table.astype({"runs": int}).to_string(float_format="{:.2f}".format, index_names=False))
-
-
 if __name__ == "__main__":
-    main()
+    raise SystemExit(import_module("exdirect.cli").main(command="cost"))

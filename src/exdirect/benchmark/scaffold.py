@@ -6,12 +6,15 @@ The wheel's build runs this file to learn what to pack, so it imports only the s
 import errno
 import os
 import shutil
+import sys
+import traceback
 from pathlib import Path
 
 PACKAGED = Path(__file__).parent / "study-files"
 _CHECKOUT = Path(__file__).parents[3]
 _PARTS = (
     "Snakefile",
+    "benchmarks",
     "config",
     "environment.yml",
     "paper",
@@ -21,6 +24,7 @@ _PARTS = (
     "results/reference",
     "workflow",
 )
+OUTDATED_RULES = Path("workflow", "rules", "common.smk")
 
 
 def study_files(root: Path) -> list[Path]:
@@ -53,3 +57,22 @@ def lay_out(folder: Path) -> None:
     for file in files:
         # Contents only: the permissions of a read-only installation must not carry over.
         shutil.copyfile(source / file, folder / file)
+
+
+def why_outdated(folder: Path) -> str | None:
+    """What to tell the user if the folder has the copy of our rules that release 1 or 2 made."""
+    rules = folder / OUTDATED_RULES
+    if not rules.is_file() or b"Plan(workflow.basedir" not in rules.read_bytes():
+        return None
+    return (
+        f"The study folder {folder.absolute()} has the rules of an earlier release. "
+        "Run `exdirect upgrade` in it, once. That keeps your files and results."
+    )
+
+
+def stop_outdated_rules() -> None:
+    """Exit if the caller is being imported by such rules, before they miss a name of that time."""
+    for frame, _ in traceback.walk_stack(None):
+        base = getattr(frame.f_globals.get("workflow"), "basedir", None)
+        if base and (reason := why_outdated(Path(base))):
+            sys.exit(f"Error: {reason}")

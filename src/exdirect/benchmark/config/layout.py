@@ -5,12 +5,14 @@ import json
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from exdirect.benchmark.config.settings import fold, read_yaml
+from exdirect.benchmark.config.settings import fold, match_name, read_yaml
 from exdirect.benchmark.files import StudyError, read_text
 from exdirect.benchmark.fingerprints import digest
+from exdirect.benchmark.scaffold import source_folder, why_outdated
 
 DEFAULT_PRESET = "full"
 REFERENCES = Path("results", "reference")
@@ -18,40 +20,73 @@ REFERENCES = Path("results", "reference")
 
 @dataclass(frozen=True)
 class Layout:
-    """The study's `folder`, if it has one, and behind it the files in `base`."""
+    """The study's `folder`, if it has one, and behind it `base`, which has the Snakefile.
+
+    Behind both stand the installed files, unless `base` is a clone, which has them all itself.
+    """
 
     base: Path = Path()
     folder: Path | None = Path()
 
-    @property
+    def __post_init__(self) -> None:
+        for folder in filter(None, [self.base, self.folder]):
+            if reason := why_outdated(folder):
+                raise StudyError(reason)
+
+    @cached_property
     def roots(self) -> list[Path]:
-        return [self.base] if self.folder is None else [self.base, self.folder]
+        """The folders in which a file is sought. A later one's replaces an earlier one's."""
+        installed = [] if (self.base / "workflow" / "study.smk").is_file() else [source_folder()]
+        roots = [*installed, self.base, *([] if self.folder is None else [self.folder])]
+        return list({root.resolve(): root for root in roots}.values())
+
+    def find(self, path: Path) -> Path:
+        """The file that is in force under that relative path, or else the path itself."""
+        return next((root / path for root in reversed(self.roots) if (root / path).exists()), path)
 
     def files(self, folder: str, *suffixes: str) -> dict[str, Path]:
         """The files of these kinds by name, without helpers, whose names start with "_"."""
         return named_files([root / folder for root in self.roots], suffixes)
+
+    def layers(self, folder: str, *suffixes: str) -> list[dict[str, Path]]:
+        """The same for each root in turn, with the files that a later root replaces."""
+        return [named_files([root / folder], suffixes) for root in self.roots]
+
+    def read_preset(self, path: Path) -> dict[str, Any]:
+        """A preset's keys, over those of the preset that its key `preset` names, if it has one."""
+        keys = {fold(key): value for key, value in read_yaml(path).items()}
+        if "preset" not in keys:
+            return keys
+        layers = self.layers("config", ".yaml", ".yml")
+        others = {n: f for layer in layers for n, f in layer.items() if not f.samefile(path)}
+        parent = others[match_name(keys.pop("preset"), others, "preset", f"{path} > preset")]
+        try:
+            return self.read_preset(parent) | keys
+        except RecursionError:
+            raise StudyError(f"{path} and {parent} are based on each other.") from None
 
     def references(self) -> dict[str, Path]:
         """The folders of the stored studies, by their preset's name."""
         found = {}
         for root in (each / REFERENCES for each in self.roots):
             for file in [*root.glob("study.json"), *sorted(root.glob("*/study.json"))]:
-                found[DEFAULT_PRESET if file.parent == root else file.parent.name] = file.parent
+                found[_preset_in(root) if file.parent == root else file.parent.name] = file.parent
         return found
 
     def schema(self, name: str) -> dict[str, Any]:
-        return read_yaml(self.base / "workflow" / "schemas" / f"{name}.schema.yaml")
+        return read_yaml(self.find(Path("workflow", "schemas", f"{name}.schema.yaml")))
 
 
 def reference_folder(preset: str) -> Path:
-    """Where a preset's summary is stored for good.
+    """Where the study folder stores a preset's summary for good."""
+    return REFERENCES if fold(preset) == fold(_preset_in(REFERENCES)) else REFERENCES / preset
 
-    Release 1 stored any preset's in results/reference itself, and such a one stays there.
-    """
-    at_the_root = DEFAULT_PRESET
+
+def _preset_in(references: Path) -> str:
+    """Whose reference is at the top of that folder. Release 1 stored any preset's there."""
     with contextlib.suppress(OSError, ValueError, KeyError, TypeError, StudyError):
-        at_the_root = json.loads(read_text(REFERENCES / "study.json"))["preset"]
-    return REFERENCES if fold(preset) == fold(at_the_root) else REFERENCES / preset
+        return json.loads(read_text(references / "study.json"))["preset"]
+    return DEFAULT_PRESET
 
 
 def named_files(folders: Iterable[Path], suffixes: tuple[str, ...]) -> dict[str, Path]:

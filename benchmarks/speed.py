@@ -4,7 +4,6 @@ Every measurement has a process of its own, so that peak memory is that of one r
 timed in CPU seconds and the least of the repeats is kept.
 """
 
-import argparse
 import importlib.util
 import math
 import multiprocessing
@@ -24,6 +23,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from exdirect import Optimizer, minimize
+from exdirect.benchmark.files import StudyError
 from exdirect.methods import METHODS
 from exdirect.problems import load
 
@@ -59,12 +59,12 @@ class Cost(NamedTuple):
     memory: int
 
     @property
-    def a_trial(self) -> float:
+    def per_trial(self) -> float:
         """Microseconds."""
         return 1e6 * self.seconds / self.trials
 
     @property
-    def a_cut(self) -> float:
+    def per_cut(self) -> float:
         """Microseconds. A cut adds two boxes."""
         return 2e6 * self.seconds / self.boxes
 
@@ -146,7 +146,11 @@ def against_peers(sizes: Sequence[int], repeats: int) -> None:
     """Time a trial on one function, for the peers and for ours."""
     for trials in sizes:
         _row(
-            f"\n{PROBLEM}, {trials} trials ", "trials made", "us a trial", "peak MB", "times faster"
+            f"\n{PROBLEM}, {trials} trials ",
+            "trials made",
+            "us per trial",
+            "peak MB",
+            "times faster",
         )
         peers = {
             "NLopt GN_DIRECT": measure(_nlopt, trials, repeats),
@@ -158,35 +162,39 @@ def against_peers(sizes: Sequence[int], repeats: int) -> None:
             for method in PAPER_METHODS
             for case in ("callback", "compiled")
         }
-        faster_peer = min(cost.a_trial for cost in peers.values())
+        faster_peer = min(cost.per_trial for cost in peers.values())
         for name, cost in (peers | ours).items():
-            _row(name, cost.trials, cost.a_trial, cost.memory / 1e6, faster_peer / cost.a_trial)
+            _row(name, cost.trials, cost.per_trial, cost.memory / 1e6, faster_peer / cost.per_trial)
 
 
 def growth(sizes: Sequence[int], repeats: int) -> None:
     """Time a cut at both sizes, on compiled problems."""
     _row(
-        "\nus a cut ",
+        "\nus per cut ",
         *(f"{trials} trials" for trials in sizes),
         "growth",
         "over exdir",
-        "bytes a box",
+        "bytes per box",
     )
     for case in ("compiled", "constrained", "constant", "plateaus"):
         cuts = []
         for method in PAPER_METHODS:
             small, large = (measure(partial(_ours, method, case), n, repeats) for n in sizes)
-            cuts.append(large.a_cut)
-            ratios = large.a_cut / small.a_cut, large.a_cut / cuts[0]
+            cuts.append(large.per_cut)
+            ratios = large.per_cut / small.per_cut, large.per_cut / cuts[0]
             _row(
-                f"{method}, {case}", small.a_cut, large.a_cut, *ratios, large.memory // large.boxes
+                f"{method}, {case}",
+                small.per_cut,
+                large.per_cut,
+                *ratios,
+                large.memory // large.boxes,
             )
 
 
 def own_time(trials: int) -> None:
     """The time that exdir-local takes for a trial, without the function's, as a run goes on."""
     ends = [trials // 100, trials // 10, trials]
-    _row("\nexdir-local, us a trial ", *(f"up to {end}" for end in ends))
+    _row("\nexdir-local, us per trial ", *(f"up to {end}" for end in ends))
     for name in OWN_TIME_PROBLEMS:
         problem = load(name)
         minimize(problem.evaluate, problem.bounds, constraints=True, max_trials=ends[0])
@@ -274,28 +282,20 @@ def parallel(trials: int = 1000, workers: int = 8, sleep: float = 0.05) -> None:
         _row(method + ", full batches" * bool(size), speed_up)
 
 
-def main(argv: Sequence[str] | None = None) -> int:
+def main(only: Sequence[str], trials: float, repeats: int) -> None:
     """Print the tables that were asked for."""
-    names = ("peers", "growth", "own-time", "start-up", "parallel", "rounds")
-    parser = argparse.ArgumentParser(prog="exdirect speed", description=__doc__)
-    parser.add_argument("--only", nargs="+", choices=names, default=names, help="tables to print")
-    parser.add_argument("--trials", type=float, default=1e6, help="of the larger runs (1e6)")
-    parser.add_argument("--repeats", type=int, default=3, help="of each timing (3)")
-    options = parser.parse_args(argv)
-    if not 1000 <= options.trials <= 1e9 or options.repeats < 1:
-        parser.error("--trials must be from 1000 to 1e9, and --repeats at least 1")
-    if "peers" in options.only and importlib.util.find_spec("nlopt") is None:
-        parser.error("the peers need NLopt: install exdirect with its extra 'workflow'")
-    sizes = int(options.trials) // 10, int(options.trials)
-    tables: tuple[Callable[[], None], ...] = (
-        partial(against_peers, sizes, options.repeats),
-        partial(growth, sizes, options.repeats),
-        partial(own_time, max(sizes[1] // 50, 100)),
-        partial(start_up, options.repeats),
-        parallel,
-        rounds,
-    )
-    for name, table in zip(names, tables, strict=True):
-        if name in options.only:
-            table()
-    return 0
+    if not 1000 <= trials <= 1e9 or repeats < 1:
+        raise StudyError("--trials must be from 1000 to 1e9, and --repeats at least 1.")
+    if "peers" in only and importlib.util.find_spec("nlopt") is None:
+        raise StudyError("The peers need NLopt: install exdirect with its extra 'benchmark'.")
+    sizes = int(trials) // 10, int(trials)
+    tables: dict[str, Callable[[], None]] = {
+        "peers": partial(against_peers, sizes, repeats),
+        "growth": partial(growth, sizes, repeats),
+        "own-time": partial(own_time, max(sizes[1] // 50, 100)),
+        "start-up": partial(start_up, repeats),
+        "parallel": parallel,
+        "rounds": rounds,
+    }
+    for name in only:
+        tables[name]()

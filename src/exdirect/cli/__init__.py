@@ -1,0 +1,48 @@
+"""The `exdirect` command, which docs/commands.md describes."""
+
+import os
+import sys
+import traceback
+from collections.abc import Sequence
+from pkgutil import resolve_name
+
+from exdirect.benchmark.files import StudyError
+from exdirect.cli.parser import parse
+
+# A run's arithmetic can depend on these, so the workflow and `exdirect try` set them alike.
+RUN_ENVIRONMENT = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+RUN_ENVIRONMENT["PYTHONHASHSEED"] = "0"
+
+
+def main(argv: Sequence[str] | None = None, *, command: str | None = None) -> int:
+    """Run the subcommand that `argv`, by default the command line, names.
+
+    With `command`, `argv` has only that subcommand's arguments.
+    """
+    words = [*([command] if command else []), *(sys.argv[1:] if argv is None else argv)]
+    if argv is None and words[:1] == ["try"]:
+        _restart_as_in_a_study(words)
+    function, arguments = parse(words)
+    try:
+        return resolve_name(function)(**arguments) or 0
+    except StudyError as error:
+        if error.__cause__ is not None:
+            traceback.print_exception(error.__cause__)
+        sys.exit(f"Error: {error}")
+    except OSError as error:
+        if error.filename is None:
+            raise
+        sys.exit(f"Error: {error.filename}: {error.strerror}.")
+    except ModuleNotFoundError:
+        from exdirect.cli.extras import advice_on
+
+        if advice := advice_on("benchmark"):
+            sys.exit(f"Error: {advice}")
+        raise
+
+
+def _restart_as_in_a_study(words: list[str]) -> None:
+    """Become a new interpreter with a study's environment, unless a debugger would be lost."""
+    if os.name == "posix" and not sys.gettrace() and os.environ | RUN_ENVIRONMENT != os.environ:
+        command = [sys.executable, "-P", "-X", "utf8", "-m", "exdirect.cli", *words]
+        os.execve(sys.executable, command, os.environ | RUN_ENVIRONMENT)

@@ -1,0 +1,21 @@
+"""What is missing of an extra's libraries."""
+
+import re
+from importlib import metadata
+
+
+def advice_on(extra: str) -> str | None:
+    """How to get the extra's libraries, or None if all are installed."""
+    pattern = rf"([\w.-]+).*extra == .{extra}."
+    needed = [re.match(pattern, line) for line in metadata.requires("exdirect") or []]
+    missing = [match[1] for match in needed if match and not _is_installed(match[1])]
+    if not missing:
+        return None
+    return (
+        f"The study needs {', '.join(missing)}. First install exdirect with its extra "
+        f"'{extra}' (in a clone: pip install '.[{extra}]')."
+    )
+
+
+def _is_installed(distribution: str) -> bool:
+    return any(True for _ in metadata.distributions(name=distribution))

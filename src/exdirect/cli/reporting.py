@@ -1,0 +1,97 @@
+"""The subcommands that print or draw results.
+
+Each imports its own modules: the plotting libraries take longer to load than typesetting does.
+"""
+
+import sys
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+from exdirect.benchmark.config.layout import REFERENCES, Layout
+from exdirect.benchmark.files import StudyError, write_text
+from exdirect.benchmark.scaffold import source_folder
+from exdirect.cli.text import files_in, text_folders
+
+
+def shares(folder: Path, **selection: Any) -> None:
+    """Print a solver's shares of targets beside the best peer's."""
+    from exdirect.benchmark.statistics.share_table import print_shares
+
+    print_shares(_located(folder), **selection)
+
+
+def cost(summary: Path, preset: str) -> None:
+    """Print the CPU hours that a preset would take."""
+    from exdirect.benchmark.cost import estimate
+    from exdirect.benchmark.running.plan import Plan
+    from exdirect.benchmark.summary import read_summary
+
+    plan = Plan(source_folder(), {"preset": preset})
+    table = estimate(read_summary(_located(summary)), plan)
+    table.loc["total"] = table.sum()
+    print(f"CPU hours of the preset {plan.preset.name}, in {len(plan.batches())} jobs:")
+    print(table.astype({"runs": int}).to_string(float_format="{:.2f}".format, index_names=False))
+
+
+def page(summary: Path, page: Path, settings: str) -> None:
+    """Write a summary's page."""
+    from exdirect.benchmark.summary import read_summary
+    from exdirect.report.options import from_json
+    from exdirect.report.page.document import document
+    from exdirect.report.view import View
+
+    write_text(page, document(View(read_summary(_located(summary)), from_json(settings))))
+
+
+def draw(summary: Path, folder: Path, settings: str, base: Path, config: dict[str, Any]) -> None:
+    """Replay the runs whose placements are asked for, and write figures/ and tables/."""
+    from exdirect.report import drawing
+    from exdirect.report.options import from_json
+
+    summary, chosen, replays = _located(summary), from_json(settings), []
+    if chosen.placements:
+        from exdirect.benchmark.running.plan import Plan
+        from exdirect.benchmark.running.replay import replay
+        from exdirect.benchmark.summary import read_summary
+
+        plan, stored = Plan(base, config), read_summary(summary)
+        requests = chosen.for_study(stored.study).placements
+        replays = replay(plan, stored, requests, chosen.replay_seconds, folder / "placements")
+    drawing.draw(summary, folder, chosen, replays, _located(REFERENCES, "reproduction.json"))
+
+
+def typeset(paper: Path, folder: Path, pdf: Path, base: Path) -> None:
+    """Compile the default text, with the files of `paper` in place of its own."""
+    from exdirect.report import typeset as latex
+
+    default, *own = text_folders(Layout(base), paper)
+    try:
+        print(latex.typeset([default, *own], folder, pdf), file=sys.stderr)
+    except StudyError as error:
+        if not (names := ", ".join(map(str, files_in(own).values()))):
+            raise
+        raise StudyError(
+            f"{error}\nThese files are your own text: {names}. Mend the one at fault, or move it "
+            "away to get the default text."
+        ) from None
+
+
+def previews(summary: Path, folder: Path) -> None:
+    """Write the README's pictures."""
+    from exdirect.report.drawing import draw_previews
+
+    draw_previews(_located(summary), folder)
+
+
+def speed(**options: Any) -> None:
+    """Run benchmarks/speed.py. Its processes import it by name, so its folder joins the path."""
+    sys.path.insert(0, str(source_folder() / "benchmarks"))
+    import_module("speed").main(**options)
+
+
+def _located(summary: Path, file: str = "study.json") -> Path:
+    """The folder as given, or the installed reference if the study folder has none there."""
+    installed = source_folder() / summary
+    lacking = summary.is_relative_to(REFERENCES) and not (summary / file).exists()
+    return installed if lacking and (installed / file).exists() else summary

@@ -1,0 +1,90 @@
+"""What the workflow's rules need to know of a study."""
+
+import json
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from exdirect.benchmark.config.layout import REFERENCES, reference_folder, slug
+from exdirect.benchmark.config.preset import overrides_from
+from exdirect.benchmark.config.settings import match_name
+from exdirect.benchmark.files import StudyError
+from exdirect.benchmark.running.plan import Batch, Plan
+from exdirect.cli import RUN_ENVIRONMENT
+from exdirect.cli.text import text_fingerprint
+from exdirect.report.fingerprint import drawing_fingerprint, page_fingerprint
+from exdirect.report.options import from_json
+
+# The interpreter's path is in the environment so that it is no part of a rule's code or params.
+PYTHON = " ".join(f"{name}={value}" for name, value in RUN_ENVIRONMENT.items())
+PYTHON += ' "$EXDIRECT_PYTHON" -P -X utf8'
+
+
+class StudyRules:
+    """The plan of the study that Snakemake's options ask for, checked, and its files' names.
+
+    Attributes:
+        settings: The preset's keys for the report, as JSON.
+        options: Those from which a job reads the study anew.
+        stamps: For each stage, an empty file that says from what its outputs were last made.
+    """
+
+    def __init__(self, base: str, configfiles: Sequence[Path], config: dict[str, Any]) -> None:
+        self.plan = plan = Plan(base, overrides_from(configfiles, config))
+        preset = plan.preset
+        self.solvers = {entry.solver.name: entry.solver for entry in preset.entries.values()}
+        self.batches = {plan.run_file(batch).as_posix(): batch for batch in plan.batches()}
+        self.results = plan.results.as_posix()
+        self.summary = f"{self.results}/summary"
+        self.reference = reference_folder(preset.name).as_posix()
+        self.base = str(plan.layout.base)
+        self.options = ["--base", self.base, "--config", json.dumps(plan.overrides, default=str)]
+        keys = {"report": preset.report, "figures": preset.figures}
+        self.settings = json.dumps(keys | {"where": f"Preset {preset.name}"}, default=str)
+        from_json(self.settings).checked(preset.labels(), preset.problems_by_suite())
+        fingerprints = {
+            "instances": plan.instances_fingerprint(),
+            "summary": plan.summary_fingerprint(),
+            "reproduction": plan.reproduction_fingerprint(),
+            "draw": drawing_fingerprint(self.settings),
+            "page": page_fingerprint(self.settings),
+            "typeset": text_fingerprint(plan.layout),
+        }
+        self.stamps = {stage: self.stamp(stage, value) for stage, value in fingerprints.items()}
+
+    def stamp(self, stage: str, fingerprint: str) -> str:
+        return f"{self.results}/stamps/{stage}.{fingerprint}"
+
+    def environment(self) -> str | None:
+        """For a rule's `conda:` directive. Snakemake reads the file even if conda is not used."""
+        file = self.plan.layout.find(Path("environment.yml"))
+        return str(file.absolute()) if file.exists() else None
+
+    def batch(self, wildcards: Any) -> Batch:
+        return self.batches[f"{self.results}/runs/{wildcards.entry}/{wildcards.batch}.json"]
+
+    def folders_of(self, solver: str) -> str:
+        """A pattern for the folders of a solver's entries."""
+        entries = self.plan.preset.entries.values()
+        return "|".join(entry.folder for entry in entries if entry.solver.name == solver)
+
+    def external_file(self, solver: str, folder: str, suffix: str) -> str:
+        """The pattern of the tasks or the trials of a solver in another language."""
+        name = match_name(solver, self.solvers, "solver", "A rule in solvers/")
+        return f"{self.results}/{folder}/{slug(name)}/{{batch}}{suffix}"
+
+    def stored_study(self) -> str:
+        """The study.json of the preset's reference, which is the user's or the installed one."""
+        name = self.plan.preset.name
+        if (folder := self.plan.layout.references().get(name)) is None:
+            raise StudyError(
+                f"The preset {name} has no reference. `snakemake reference` stores one."
+            )
+        return str(folder / "study.json")
+
+    def stored_summary(self) -> str:
+        """What `figures` draws from. The default study cannot stand in for one with `against`."""
+        layout, preset = self.plan.layout, self.plan.preset
+        default = None if preset.against else layout.find(REFERENCES / "study.json").parent
+        folders = filter(None, [Path(self.summary), layout.references().get(preset.name), default])
+        return str(next((each for each in folders if any(each.glob("study.json*"))), self.summary))
