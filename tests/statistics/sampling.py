@@ -56,7 +56,7 @@ def summary(gaps, budgets=None, dimensions=None, kind="absolute"):
                 for trial, gap in enumerate(trials[:budget], start=1):
                     if gap is not None and gap < record and len(hits) < len(TOLERANCES):
                         record = gap
-                        records.append((*run, trial, OPTIMUM + gap))
+                        records.append((*run, trial, OPTIMUM + gap, 0, budget))
                         hits = {k: trial for k, t in TOLERANCES.items() if gap <= t} | hits
                 for key in TOLERANCES:
                     spent = hits.get(key, len(trials[:budget]))
@@ -85,7 +85,7 @@ def summary(gaps, budgets=None, dimensions=None, kind="absolute"):
         form.Study("invented", {}, None, tuple(solvers), (suite,), experiments),
         _table(runs, form.RUN_COLUMNS),
         _table([], form.TIMING_COLUMNS),
-        pd.DataFrame(records, columns=[*RUN, "trial", "objective"]).assign(thinned=0, spent=BUDGET),
+        pd.DataFrame(records, columns=[*RUN, "trial", "objective", "thinned", "spent"]),
     )
 
 

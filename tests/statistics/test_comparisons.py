@@ -50,11 +50,11 @@ def test_a_slow_solver_is_ranked_on_the_trials_that_it_had():
 
 @quick
 @given(st.lists(grids(4, 1), min_size=2, max_size=4), st.lists(grids(2, 1), max_size=3))
-def test_limited_solvers_do_not_change_the_order_of_the_others(whole, partial):
+def test_a_solver_that_ran_some_problems_has_no_rank_and_changes_none(whole, partial):
     field = {f"whole{n}": sample(hits) for n, hits in enumerate(whole)}
     more = field | {f"partial{n}": sample(hits) for n, hits in enumerate(partial)}
     before, after = ({s.solver: s.rank for s in stats.ranking(f)} for f in (field, more))
-    assert all(after[a] < after[b] for a in field for b in field if before[a] < before[b])
+    assert after == before | {key: None for key in more if key not in field}
 
 
 def test_giving_up_early_gains_no_rank():
@@ -121,4 +121,4 @@ def test_a_rival_with_no_problem_in_common_is_left_out():
     elsewhere = replace(sample([[3]]), problem=np.array(["other"]))
     field = {"own": sample([[2]]), "elsewhere": elsewhere}
     assert stats.head_to_head(field["own"], {"elsewhere": elsewhere}) == {}
-    assert [standing.rank for standing in stats.ranking(field)] == [1, 1]
+    assert [standing.rank for standing in stats.ranking(field)] == [None, None]

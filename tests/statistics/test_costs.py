@@ -1,7 +1,6 @@
 """The measures against literal versions of their definitions, and against SciPy's bootstrap."""
 
 import csv
-import itertools
 import math
 import statistics as plain
 from dataclasses import replace
@@ -10,7 +9,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from sampling import BUDGET, flat, quick, sample, studies, summary
-from scipy.stats import binom, bootstrap
+from scipy.stats import bootstrap
 
 from exdirect.benchmark import statistics as stats
 from exdirect.benchmark.summary import read_summary, write_summary
@@ -39,47 +38,52 @@ def test_a_measure_is_exact_only_if_unsolved_runs_cannot_move_it(measure, litera
     assert value == pytest.approx(soon) if exact else value < soon
 
 
-def test_interval_agrees_with_scipy_on_single_seeds():
+def test_with_many_functions_the_interval_is_the_bootstraps():
     generator = np.random.default_rng(1)
-    costs = generator.lognormal(5, 0.7, (60, 1))
+    costs = generator.lognormal(5, 0.7, (600, 1))
     hits = np.where(costs > 400, None, costs.round())
     spent, solved = np.minimum(costs.round(), 400).sum(axis=1), (costs <= 400).sum(axis=1)
     expected = bootstrap(
         (spent, solved),
         lambda spent, solved, axis: spent.sum(axis) / solved.sum(axis),
+        n_resamples=2000,
         paired=True,
         method="percentile",
         rng=generator,
     ).confidence_interval
-    assert stats.ert_interval(sample(hits, 400)) == pytest.approx(tuple(expected), rel=0.02)
+    assert stats.ert_interval(sample(hits, 400)) == pytest.approx(tuple(expected), rel=0.01)
 
 
 def test_repeating_a_run_over_seeds_does_not_narrow_the_interval():
-    once = [[3], [40], [11], [None], [25]]
+    once = [[3], [40], [11], [None], [25], [8]]
     repeated = [row * 10 for row in once]
-    assert stats.ert_interval(sample(repeated)) == pytest.approx(stats.ert_interval(sample(once)))
+    expected = tuple(stats.ert_interval(sample(once)))
+    assert stats.ert_interval(sample(repeated)) == pytest.approx(expected)
 
 
 def test_intervals_at_the_edges():
-    assert stats.ert_interval(sample([[7]])) is None
-    assert stats.ert_interval(sample([[None], [None]])) is None
-    assert stats.ert_interval(sample([[10, 30]])) == (10, 30)
-    assert stats.ert_interval(sample([[10], [None]])) == (10, math.inf)
+    assert stats.ert_interval(sample([[None]] * 9)) is None
+    assert stats.ert_interval(sample([[10], [10], *[[None]] * 9])).high == math.inf
+    low, high = stats.ert_interval(sample([[10]] * 9))
+    assert low < 10 < high < math.inf
 
 
-def test_ratios_are_paired_by_instance():
-    base, doubled = sample([[1], [7], [20]]), sample([[2], [14], [40]])
-    ratio = stats.ert_ratio([(doubled, base)])
+def test_ratios_are_paired_by_function():
+    """The ERTs themselves are uncertain by a tenth."""
+    hits = np.random.default_rng(0).integers(1, 25, (200, 1))
+    ratio = stats.ert_ratio([(sample(2 * hits), sample(hits, 50))])
     assert ratio.value == pytest.approx(2)
-    assert ratio.interval == pytest.approx((2, 2))
+    assert ratio.interval == pytest.approx((2, 2), rel=0.06)
 
 
-def test_a_ratio_that_rests_on_one_of_several_single_problems_is_not_clear():
-    same, single = sample([[1], [7], [20]]), sample([[5]])
-    ratio = stats.ert_ratio([(same, same), (sample([[80]]), single), *[(single, single)] * 2])
-    assert ratio.value == pytest.approx(2)
-    # The one problem is missing from 8 in 27 resamples, and fills 1 in 27.
-    assert ratio.interval == pytest.approx((1, 8))
+def test_a_ratio_that_rests_on_one_of_several_single_problems_may_be_one():
+    def single(name, hit):
+        return replace(sample([[hit]]), problem=np.array([name]), function=np.array([name]))
+
+    hits = {"odd": 32} | dict.fromkeys("abcde", 4)
+    ratio = stats.ert_ratio((single(name, hit), single(name, 4)) for name, hit in hits.items())
+    assert ratio.value == pytest.approx(2**0.5)
+    assert ratio.interval.low < 1
 
 
 def test_ratios_mark_classes_without_success():
@@ -117,23 +121,7 @@ def test_ert_follows_the_recipe_for_runs_csv(tmp_path):
 def test_runs_without_a_trial_give_a_finite_bound():
     failed = replace(sample([[None], [None]]), trials=np.zeros(2))
     assert stats.ert(failed) == (2 * BUDGET, False)
-    assert stats.ert_ratio([(failed, sample([[5], [5]]))]).interval == pytest.approx((20, 20))
-
-
-def test_seeds_are_resampled_too():
-    """Each instance is solved by one seed of two, so the successes are binomial over 10 runs."""
-    low, high = stats.ert_interval(sample([[10, None]] * 5))
-    most, fewest = binom.ppf([0.975, 0.025], 10, 0.5)
-    assert low == pytest.approx(10 + BUDGET * (10 - most) / most)
-    assert high == pytest.approx(10 + BUDGET * (10 - fewest) / fewest)
-
-
-def test_interval_agrees_with_every_two_level_resample():
-    hits = [[3, 44], [17, 9], [30, 21]]
-    draws = [sum(seeds) for row in hits for seeds in itertools.product(row, repeat=2)]
-    every = [sum(drawn) / 6 for drawn in itertools.product(draws, repeat=3)]
-    expected = np.quantile(every, [0.025, 0.975])
-    assert stats.ert_interval(sample(hits)) == pytest.approx(tuple(expected), rel=0.06)
+    assert stats.ert_ratio([(failed, sample([[5], [5]]))]) == (pytest.approx(20), None, ">", 1)
 
 
 def test_a_ratio_is_taken_on_the_problems_and_trials_that_both_had():

@@ -10,7 +10,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from sampling import BUDGET, flat, grids, quick, sample, solving_at, studies, summary
-from scipy.stats import bootstrap
+from scipy.stats import binomtest, ttest_rel
 
 from exdirect import cli
 from exdirect.benchmark import statistics as stats
@@ -79,7 +79,15 @@ def test_without_dimensions_there_is_no_data_profile():
     assert stats.shares(sample([[3]])) == [None] * 4
 
 
-def test_intervals_of_shares_and_leads_agree_with_scipy():
+@quick
+@given(st.integers(0, 40), st.integers(6, 40))
+def test_with_one_run_and_target_the_interval_is_clopper_and_pearsons(solved, unsolved):
+    runs = in_dimensions(sample([[1]] * solved + [[None]] * unsolved), [1] * (solved + unsolved))
+    expected = binomtest(solved, solved + unsolved).proportion_ci()
+    assert stats.shares(runs)[0].interval == pytest.approx(tuple(expected), abs=1e-9)
+
+
+def test_with_many_functions_a_leads_interval_is_students_for_four_budgets():
     generator = np.random.default_rng(3)
     own = generator.integers(1, 25, 200)
     peer = own + generator.integers(-3, 8, 200).clip(1 - own)
@@ -91,12 +99,12 @@ def test_intervals_of_shares_and_leads_agree_with_scipy():
     assert lead.peer == "peer"
     ours, theirs = (own <= 10) * 1.0, (peer <= 10) * 1.0
     assert lead.lead == pytest.approx(ours.mean() - theirs.mean())
-    for found, values in ((lead.own.interval, ours), (lead.interval, ours - theirs)):
-        expected = bootstrap((values,), np.mean, method="percentile", rng=generator)
-        assert found == pytest.approx(tuple(expected.confidence_interval), abs=0.011)
+    low = ttest_rel(ours, theirs).confidence_interval(1 - 0.05 / 4).low
+    high = ttest_rel(ours, theirs).confidence_interval(1 - 0.05 / 4 / 2).high
+    assert lead.interval == pytest.approx((low, high), abs=0.011)
 
 
-def test_a_run_is_resampled_with_all_its_targets():
+def test_more_targets_do_not_narrow_the_interval():
     gaps = {"a": [[solving_at(trial)] for trial in (3, 20, 8, None, 9, 40)]}
     outcomes = stats.Outcomes(summary(gaps))
     one, both = (outcomes.sample("a", ["s"], t) for t in (stats.HEADLINE, stats.ALL_TARGETS))

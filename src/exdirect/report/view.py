@@ -145,7 +145,8 @@ class View:
         key = tuple(pool.names)
         if key not in self._rankings:
             field = self.field(pool)
-            self._rankings[key] = ranking(field) if any(s.solved for s in field.values()) else []
+            ranked = [standing for standing in ranking(field) if standing.rank]
+            self._rankings[key] = ranked if any(s.solved for s in field.values()) else []
         return self._rankings[key]
 
     def sample(self, solver: SolverInfo, case: Case, target: str = HEADLINE) -> Sample:

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable
 
-from exdirect.benchmark.statistics import Censored, Interval, Ratio
+from exdirect.benchmark.statistics import Censored, Duel, Interval, Ratio
 from exdirect.benchmark.summary import SolverInfo, Target
 from exdirect.report.text import latex, shortened
 
@@ -14,6 +14,7 @@ LIMITED = "$^*$"
 NOT_APPLICABLE = "n/a"
 NOT_RUN = "--"
 _WORDS = ("no", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine")
+_UNDECIDED = {"no clear difference": "unclear", "too few runs to tell": "too few functions"}
 _RELATIONS = {"=": "", ">": "$>$", "<": "$<$", "~": r"$\sim$"}
 
 
@@ -99,6 +100,11 @@ def fraction_with(value: float, interval: Interval | None, *, signed: bool = Fal
     if interval is None or math.isclose(*interval, abs_tol=1e-9):
         return text
     return f"{text} [{fraction(interval.low)}, {fraction(interval.high)}]"
+
+
+def verdict(duel: Duel) -> str:
+    """A duel's verdict for a table."""
+    return _UNDECIDED.get(duel.verdict) or bold(duel.verdict)
 
 
 def p_value(p: float) -> str:

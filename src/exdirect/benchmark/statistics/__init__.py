@@ -1,6 +1,5 @@
 """The statistics behind the report and the page; docs/statistics.md defines each."""
 
-from exdirect.benchmark.statistics.bootstrap import CONFIDENCE, RESAMPLES, Interval
 from exdirect.benchmark.statistics.comparisons import (
     SIGNIFICANCE,
     Duel,
@@ -10,6 +9,7 @@ from exdirect.benchmark.statistics.comparisons import (
     margin,
     ranking,
     score,
+    score_interval,
     sign_test,
 )
 from exdirect.benchmark.statistics.convergence_curves import (
@@ -31,6 +31,7 @@ from exdirect.benchmark.statistics.costs import (
     typical,
     worst,
 )
+from exdirect.benchmark.statistics.intervals import CONFIDENCE, FEWEST_FUNCTIONS, Interval
 from exdirect.benchmark.statistics.profiles import (
     MULTIPLES,
     Curve,
@@ -45,23 +46,26 @@ from exdirect.benchmark.statistics.profiles import (
 from exdirect.benchmark.statistics.samples import (
     ALL_TARGETS,
     HEADLINE,
+    Field,
     Outcomes,
     Sample,
     had_less,
     paired,
 )
+from exdirect.benchmark.statistics.standings import ranking_table, what_it_had
 
 __all__ = [
     "ALL_TARGETS",
     "CONFIDENCE",
+    "FEWEST_FUNCTIONS",
     "HEADLINE",
     "MULTIPLES",
-    "RESAMPLES",
     "SIGNIFICANCE",
     "Censored",
     "Convergence",
     "Curve",
     "Duel",
+    "Field",
     "Interval",
     "Lead",
     "Outcomes",
@@ -89,9 +93,12 @@ __all__ = [
     "paired",
     "performance_profiles",
     "ranking",
+    "ranking_table",
     "score",
+    "score_interval",
     "shares",
     "sign_test",
     "typical",
+    "what_it_had",
     "worst",
 ]

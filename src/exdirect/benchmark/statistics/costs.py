@@ -1,19 +1,17 @@
 """Measures of a solver's cost in trials, none of which drops an unsolved run."""
 
+import math
 from collections.abc import Iterable, Sequence
 from typing import Literal, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from exdirect.benchmark.statistics.bootstrap import (
-    Interval,
-    can_resample,
-    class_draws,
-    percentiles,
-    resampled_sums,
-)
-from exdirect.benchmark.statistics.samples import Sample, paired
+from exdirect.benchmark.statistics.intervals import UNSEEN_FUNCTIONS, Interval, jackknife_interval
+from exdirect.benchmark.statistics.samples import Sample, equal_seeds, paired
+
+# With fewer functions solved, the chance of success may be all but 0.
+_FEWEST_SOLVED = 3
 
 
 class Censored(NamedTuple):
@@ -27,7 +25,7 @@ class Ratio(NamedTuple):
     """A geometric mean of ERT ratios.
 
     `relation` says how the true ratio stands to `value` when one side never succeeded in some
-    class: above it, below it, or either ("~").
+    class: above it, below it, or either ("~"). Such a ratio has no interval.
     """
 
     value: float
@@ -69,34 +67,34 @@ def ert_by_problem(sample: Sample) -> pd.Series:
 
 
 def ert_interval(sample: Sample) -> Interval | None:
-    """The bootstrap interval; None for a single run or for no success."""
-    if not (sample.solved and can_resample(sample)):
+    """None for too few functions, or for no success."""
+    if not sample.solved:
         return None
-    return percentiles(_per_success(*resampled_sums(sample, sample.trials, sample.success)))
+    log = math.log(ert(sample).value)
+    interval = jackknife_interval(log, _left_out(sample), *_unseen(sample))
+    if interval and np.count_nonzero(sample.by_function(sample.success)) < _FEWEST_SOLVED:
+        return interval._replace(high=math.inf)
+    return interval
 
 
 def ert_ratio(pairs: Iterable[tuple[Sample, Sample]]) -> Ratio | None:
     """The geometric mean of first ERT over second ERT, a pair for each class.
 
-    Each pair is cut to the problems and trials that both had. A class in which neither side then
-    succeeded says nothing about the ratio and does not count. If none is left, the result is None.
+    Each pair is cut to the problems, trials and number of seeds that both had. A class in which
+    neither side then succeeded does not count. If none is left, the result is None.
     """
-    cut = (paired(*pair) for pair in pairs)
+    cut = (_alike(*pair) for pair in pairs)
     telling = [(top, bottom) for top, bottom in cut if top.solved or bottom.solved]
     if not telling:
         return None
-    value = geometric_mean([ert(top).value / ert(bottom).value for top, bottom in telling])
-    interval = None
-    if any(can_resample(top) or can_resample(bottom) for top, bottom in telling):
-        logs = [_resampled_log_ert(top) - _resampled_log_ert(bottom) for top, bottom in telling]
-        draws = class_draws([top for top, _ in telling])
-        interval = percentiles(np.exp(np.mean(draws * logs, axis=0)))
+    logs = np.log([ert(top).value / ert(bottom).value for top, bottom in telling])
     above = any(top.solved == 0 for top, _ in telling)
     below = any(bottom.solved == 0 for _, bottom in telling)
     relation: Literal["=", ">", "<", "~"] = (
         "~" if above and below else ">" if above else "<" if below else "="
     )
-    return Ratio(value, interval, relation, len(telling))
+    interval = _ratio_interval(telling, logs) if relation == "=" else None
+    return Ratio(math.exp(logs.mean()), interval, relation, len(telling))
 
 
 def geometric_mean(values: Sequence[float]) -> float:
@@ -112,9 +110,43 @@ def _per_success(trials: np.ndarray, successes: np.ndarray) -> np.ndarray:
     return np.divide(trials, successes, out=np.full(len(trials), np.inf), where=successes > 0)
 
 
-def _resampled_log_ert(sample: Sample) -> np.ndarray:
-    """The logarithm of `ert`'s value, bound or not, in each resample."""
-    trials, successes, budgets = resampled_sums(
-        sample, sample.trials, sample.success, sample.budget
+def _alike(first: Sample, second: Sample) -> tuple[Sample, Sample]:
+    first, second = paired(first, second)
+    if not len(first):
+        return first, second
+    own, other = next(equal_seeds(first, second))
+    return first.where(own), second.where(other)
+
+
+def _ratio_interval(pairs: Sequence[tuple[Sample, Sample]], logs: np.ndarray) -> Interval | None:
+    """A function is left out of all its classes at once, and a class of that alone goes with it."""
+    functions = np.unique(np.concatenate([top.functions for top, _ in pairs]))
+    sums, counts = np.full(len(functions), logs.sum()), np.full(len(functions), len(pairs))
+    unseen = []
+    for (top, bottom), log in zip(pairs, logs, strict=True):
+        own = np.searchsorted(functions, top.functions)
+        if len(own) > 1:
+            sums[own] += _left_out(top) - _left_out(bottom) - log
+        else:
+            sums[own] -= log
+            counts[own] -= 1
+        unseen.append(np.maximum(_unseen(top), _unseen(bottom)[::-1]))
+    # The unseen functions would join one class, of an average kind.
+    down, up = np.mean(unseen, axis=0) / len(pairs)
+    return jackknife_interval(logs.mean(), sums / np.maximum(counts, 1), down, up)
+
+
+def _left_out(sample: Sample) -> np.ndarray:
+    """The logarithm of the ERT without each function in turn. No success counts as half of one."""
+    trials, successes = (
+        column.sum() - sample.by_function(column) for column in (sample.trials, sample.success)
     )
-    return np.log(np.where(successes > 0, _per_success(trials, successes), budgets))
+    return np.log(trials.clip(1) / successes.clip(0.5))
+
+
+def _unseen(sample: Sample) -> tuple[float, float]:
+    """How far log ERT would fall with more functions solved at once, or rise with more unsolved."""
+    more = UNSEEN_FUNCTIONS / len(sample.functions)
+    down = more * len(sample) / sample.solved
+    up = more * sample.budget.sum() / sample.trials.sum()
+    return math.log1p(down), math.log1p(up)

@@ -4,19 +4,21 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 
-from exdirect.benchmark.statistics.bootstrap import (
+from exdirect.benchmark.statistics.intervals import (
+    FEWEST_FUNCTIONS,
+    TAIL,
     Interval,
-    can_resample,
-    percentiles,
-    resampled_sums,
+    mean_interval,
+    upper_bound,
 )
-from exdirect.benchmark.statistics.costs import ert_by_problem
-from exdirect.benchmark.statistics.samples import Sample, had_less
+from exdirect.benchmark.statistics.samples import Sample, apart_from_variants, had_less
 
-# The budgets at which shares are tabulated, in trials a variable.
+# The budgets at which shares are tabulated, in trials per variable.
 MULTIPLES = (10, 30, 100, 300)
+# The unseen functions that a lead allows for. With fewer, its interval covers too seldom; with a
+# whole one, a solver that is twice as fast has a clear lead in only 70% of studies of 30 problems.
+_UNSEEN_IN_A_LEAD = 2 / 3
 
 
 class Curve(NamedTuple):
@@ -29,7 +31,7 @@ class Curve(NamedTuple):
 
 
 class Share(NamedTuple):
-    """A share of (problem, target) pairs. A single run gives no interval."""
+    """A share of (problem, target) pairs. Too few functions give no interval."""
 
     value: float
     interval: Interval | None
@@ -44,6 +46,11 @@ class Lead(NamedTuple):
     lead: float
     interval: Interval | None
 
+    @property
+    def clear(self) -> bool:
+        """Whether the solver is clearly ahead, or clearly behind."""
+        return self.interval is not None and not self.interval.low <= 0 <= self.interval.high
+
 
 def operational_characteristic(sample: Sample) -> Curve:
     """The share reached within each number of trials, up to the smallest budget."""
@@ -51,27 +58,40 @@ def operational_characteristic(sample: Sample) -> Curve:
 
 
 def data_profile(sample: Sample) -> Curve | None:
-    """The same against trials a variable; None unless every problem's dimension is known."""
+    """The same against trials per variable; None unless every problem's dimension is known."""
     return None if np.isnan(sample.dimension).any() else _distribution(sample, sample.dimension)
 
 
 def performance_profiles(samples: Mapping[str, Sample]) -> dict[str, Curve]:
     """For each solver, the share of problems that it solves within a factor of the cheapest.
 
-    A problem that nobody solved stays in the count. A solver that had fewer problems or trials
-    than another is left out, since its factors are not known.
+    Single runs are compared, each seed in turn, so that more seeds gain nothing. A problem that
+    nobody solved stays in the count. A solver that had fewer problems or trials than another is
+    left out, since its factors are not known. The samples have one target per problem.
     """
+    return apart_from_variants(_performance_profiles, samples)
+
+
+def _performance_profiles(samples: Mapping[str, Sample]) -> dict[str, Curve]:
     equals = {key: s for key, s in samples.items() if not had_less(s, samples.values())}
-    costs = pd.DataFrame({key: ert_by_problem(sample) for key, sample in equals.items()})
-    factors = costs.div(costs.min(axis=1), axis=0).fillna(np.inf)
-    last = 2 * factors.to_numpy().max(where=np.isfinite(factors.to_numpy()), initial=1.0)
+    turns = max((sample.seeds_by_problem.max() for sample in equals.values()), default=0)
+    hits = np.array([_hits_in_turn(sample, turns) for sample in equals.values()])
+    cheapest = hits.min(axis=0, initial=np.inf)
+    factors = np.divide(hits, cheapest, out=np.full(hits.shape, np.inf), where=np.isfinite(hits))
+    last = 2 * factors.max(where=np.isfinite(factors), initial=1.0)
     curves = {}
-    for key in equals:
-        own = factors[key].to_numpy()
+    for key, own in zip(equals, factors, strict=True):
         steps = np.unique(np.concatenate([[1, last], own[np.isfinite(own)]]))
         share = _share_within(own, np.ones(len(own)), steps)
         curves[key] = Curve(steps, share, share, share)
     return curves
+
+
+def _hits_in_turn(sample: Sample, turns: int) -> np.ndarray:
+    """Each problem's hits for as many turns, going round its seeds."""
+    seeds = sample.seeds_by_problem[:, None]
+    runs = np.cumsum(seeds)[:, None] - seeds + np.arange(turns) % seeds
+    return sample.hit[np.argsort(sample.run_index)][runs].ravel()
 
 
 def shares(sample: Sample, multiples: Sequence[float] = MULTIPLES) -> list[Share | None]:
@@ -91,46 +111,57 @@ def leads(
         field: Samples on the same problems, as from `Outcomes.field`.
         solver: The solver's key.
         peers: The keys to compare with. Each competes only at the budgets that it had.
-        multiples: The budgets, in trials a variable.
+        multiples: The budgets, in trials per variable.
 
     Returns:
-        A lead for each budget; None where the solver, or every peer, did not have it.
+        A lead for each budget; None where the solver, or every peer, did not have it. Their
+        intervals hold all together.
     """
     if solver not in field:
         return [None] * len(multiples)
-    rivals = {key: field[key] for key in peers if key in field}
-    return [_lead(field[solver], rivals, multiple) for multiple in multiples]
+    own, keys = field[solver], [key for key in peers if key in field]
+    entrants = [
+        {k: field[k] for k in keys if _had(own, m) and _had(field[k], m)} for m in multiples
+    ]
+    tail = TAIL / max(len(multiples), len(MULTIPLES))
+    return [
+        _lead(own, others, multiple, tail) if others else None
+        for multiple, others in zip(multiples, entrants, strict=True)
+    ]
 
 
-def _lead(sample: Sample, peers: Mapping[str, Sample], multiple: float) -> Lead | None:
-    values = {key: _value(peer, multiple) for key, peer in peers.items() if _had(peer, multiple)}
-    if not (values and _had(sample, multiple)):
-        return None
-    peer = max(values, key=values.__getitem__)
-    own, best = _share(sample, multiple), _share(peers[peer], multiple)
+def _lead(sample: Sample, peers: Mapping[str, Sample], multiple: float, tail: float) -> Lead:
+    """The lead is the least of those over each peer, and so is each end of its interval.
+
+    The upper end is corrected for the number of peers, since the best of many is partly lucky.
+    """
+    own, weights = _reached(sample, multiple)
+    theirs = {key: _reached(peer, multiple)[0] for key, peer in peers.items()}
+    peer = max(theirs, key=lambda key: round(theirs[key] @ weights, 9))
     interval = None
-    if own.interval or best.interval:
-        interval = percentiles(_resampled(sample, multiple) - _resampled(peers[peer], multiple))
-    return Lead(own, peer, best, own.value - best.value, interval)
+    if len(own) >= FEWEST_FUNCTIONS:
+        # Differences of shares, mapped to [0, 1].
+        gains = [(1 + own - other) / 2 for other in theirs.values()]
+        low = min(1 - upper_bound(1 - gain, weights, tail, _UNSEEN_IN_A_LEAD) for gain in gains)
+        high = min(
+            upper_bound(gain, weights, tail / len(gains), _UNSEEN_IN_A_LEAD) for gain in gains
+        )
+        interval = Interval(2 * low - 1, 2 * high - 1)
+    ours, best = _share(sample, multiple), _share(peers[peer], multiple)
+    return Lead(ours, peer, best, ours.value - best.value, interval)
 
 
 def _had(sample: Sample, multiple: float) -> bool:
     return len(sample) > 0 and bool((sample.budget >= multiple * sample.dimension).all())
 
 
-def _value(sample: Sample, multiple: float) -> float:
-    return float(np.average(sample.hit <= multiple * sample.dimension, weights=sample.weight))
-
-
-def _resampled(sample: Sample, multiple: float) -> np.ndarray:
-    reached = sample.weight * (sample.hit <= multiple * sample.dimension)
-    part, whole = resampled_sums(sample, reached, sample.weight)
-    return part / whole
+def _reached(sample: Sample, multiple: float) -> tuple[np.ndarray, np.ndarray]:
+    return sample.function_means(sample.hit <= multiple * sample.dimension)
 
 
 def _share(sample: Sample, multiple: float) -> Share:
-    interval = percentiles(_resampled(sample, multiple)) if can_resample(sample) else None
-    return Share(_value(sample, multiple), interval)
+    values, weights = _reached(sample, multiple)
+    return Share(float(np.average(values, weights=weights)), mean_interval(values, weights))
 
 
 def _distribution(sample: Sample, unit: np.ndarray) -> Curve:

@@ -1,19 +1,23 @@
 """A solver's runs toward their targets, and how they are looked up in a summary."""
 
-from collections.abc import Iterable, Sequence
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
-from typing import Any, Self
+from typing import Any, Self, TypeVar
 
 import numpy as np
 import pandas as pd
 
+from exdirect.benchmark.base_functions import function_of
 from exdirect.benchmark.summary import SuiteInfo, Summary
 
 MAIN = "main"
 # In place of a target's key: each suite's headline target, and every target of each suite.
 HEADLINE = "headline"
 ALL_TARGETS = "all"
+
+Finding = TypeVar("Finding")
 
 
 def _unset() -> np.ndarray:
@@ -33,6 +37,7 @@ class Sample:
         dimension: The problem's number of variables; NaN if unknown.
         weight: By default one over the problem's number of seeds, so that a problem counts the
             same however often it was run.
+        function: What the problem is an instance or variant of. By default its name tells.
     """
 
     problem: np.ndarray
@@ -42,6 +47,7 @@ class Sample:
     trials: np.ndarray = field(default_factory=_unset)
     dimension: np.ndarray = field(default_factory=_unset)
     weight: np.ndarray = field(default_factory=_unset)
+    function: np.ndarray = field(default_factory=_unset)
 
     def __post_init__(self) -> None:
         if len(self.trials) < len(self):
@@ -50,6 +56,9 @@ class Sample:
             object.__setattr__(self, "dimension", np.full(len(self), np.nan))
         if len(self.weight) < len(self):
             object.__setattr__(self, "weight", 1 / self.seeds_by_problem[self.problem_index])
+        if len(self.function) < len(self):
+            functions = np.array([function_of(problem) for problem in self.problems])
+            object.__setattr__(self, "function", functions[self.problem_index])
 
     @classmethod
     def from_runs(cls, runs: pd.DataFrame) -> Self:
@@ -71,7 +80,10 @@ class Sample:
     def on(self, problems: Iterable[str]) -> Self:
         """The runs on the given problems only."""
         wanted = set(problems)
-        keep = np.array([name in wanted for name in self.problems], bool)[self.problem_index]
+        return self.where(np.array([p in wanted for p in self.problems], bool)[self.problem_index])
+
+    def where(self, keep: np.ndarray) -> Self:
+        """The entries that a mask keeps."""
         if keep.all():
             return self
         return type(self)(*(getattr(self, f.name)[keep] for f in fields(self)))
@@ -99,6 +111,24 @@ class Sample:
         return self._by_problem[1]
 
     @cached_property
+    def _by_function(self) -> tuple[np.ndarray, np.ndarray]:
+        return np.unique(self.function, return_inverse=True)
+
+    @property
+    def functions(self) -> np.ndarray:
+        """The independent functions' names, sorted."""
+        return self._by_function[0]
+
+    def by_function(self, values: np.ndarray) -> np.ndarray:
+        """The sum of the entries' values for each of `functions`."""
+        return np.bincount(self._by_function[1], values)
+
+    def function_means(self, values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The weighted mean of the entries' values for each of `functions`, and its weight."""
+        weights = self.by_function(self.weight)
+        return self.by_function(self.weight * values) / weights, weights
+
+    @cached_property
     def run_index(self) -> np.ndarray:
         """Each entry's run, numbered from 0 by problem and then by seed."""
         code = self.problem_index * (self.seed.max(initial=0) + 1) + self.seed
@@ -108,6 +138,12 @@ class Sample:
     def seeds_by_problem(self) -> np.ndarray:
         firsts = np.unique(self.run_index, return_index=True)[1]
         return np.bincount(self.problem_index[firsts])
+
+    def seed_window(self, start: int, count: np.ndarray) -> np.ndarray:
+        """A mask of `count` seeds of each problem, from its `start`-th on and round again."""
+        seeds = self.seeds_by_problem
+        place = self.run_index - (np.cumsum(seeds) - seeds)[self.problem_index]
+        return (place - start) % seeds[self.problem_index] < count[self.problem_index]
 
     @cached_property
     def budget_by_problem(self) -> np.ndarray:
@@ -124,6 +160,12 @@ class Sample:
         """The hit, or the budget, which any later hit would exceed."""
         return np.where(self.success, self.hit, self.budget)
 
+    @cached_property
+    def scores(self) -> np.ndarray:
+        """From 1 for a hit at the first trial to 0 for a miss, by the logarithm of the trials."""
+        end = self.budget + 1
+        return 1 - np.log(np.minimum(self.hit, end)) / np.log(end)
+
     @property
     def solved(self) -> int:
         return int(self.success.sum())
@@ -134,6 +176,32 @@ class Sample:
         return float(np.average(self.success, weights=self.weight)) if len(self) else np.nan
 
 
+class Field(dict[str, Sample]):
+    """Solvers' samples by key. `variants` maps each variant's key to its solver's."""
+
+    def __init__(self, samples: Mapping[str, Sample], variants: Mapping[str, str]) -> None:
+        super().__init__(samples)
+        self.variants = variants
+
+
+def variants_in(samples: Mapping[str, Sample]) -> Mapping[str, str]:
+    return samples.variants if isinstance(samples, Field) else {}
+
+
+def apart_from_variants(
+    judge: Callable[[Mapping[str, Sample]], dict[str, Finding]], samples: Mapping[str, Sample]
+) -> dict[str, Finding]:
+    """Judge the field without its variants, and then each variant in its solver's stead."""
+    variants = variants_in(samples)
+    proper = {key: sample for key, sample in samples.items() if key not in variants}
+    found = judge(proper)
+    for key in filter(variants.__contains__, samples):
+        others = {other: sample for other, sample in proper.items() if other != variants[key]}
+        if key in (instead := judge(others | {key: samples[key]})):
+            found[key] = instead[key]
+    return {key: found[key] for key in samples if key in found}
+
+
 def paired(first: Sample, second: Sample) -> tuple[Sample, Sample]:
     """Both samples, cut to the problems and to the trials that both solvers had."""
     if first.problems != second.problems:
@@ -142,14 +210,17 @@ def paired(first: Sample, second: Sample) -> tuple[Sample, Sample]:
     return first.within(budget), second.within(budget)
 
 
+def equal_seeds(*samples: Sample) -> Iterator[list[np.ndarray]]:
+    """Masks that keep as many seeds of each sample on each problem, until all have had a turn."""
+    seeds = np.array([sample.seeds_by_problem for sample in samples])
+    fewest = seeds.min(axis=0)
+    for start in range(seeds[seeds > fewest].max(initial=1)):
+        yield [sample.seed_window(start, fewest) for sample in samples]
+
+
 def had_less(sample: Sample, others: Iterable[Sample]) -> bool:
     """Whether any of the others had a problem or a trial that this solver did not have."""
-    own = dict(zip(sample.problems, sample.budget_by_problem.tolist(), strict=True))
-    return any(
-        own.get(problem, 0) < budget
-        for other in others
-        for problem, budget in zip(other.problems, other.budget_by_problem.tolist(), strict=True)
-    )
+    return any(paired(other, sample)[0] is not other for other in others)
 
 
 def _columns(runs: pd.DataFrame) -> list[np.ndarray]:
@@ -166,11 +237,13 @@ class Outcomes:
     """A summary, indexed by solver, suite and target.
 
     A run that two experiments share counts once, and one that was not applicable does not count.
+    `variants` are the study's, with the solver of the key `subject` under study.
     """
 
-    def __init__(self, summary: Summary) -> None:
+    def __init__(self, summary: Summary, subject: str | None = None) -> None:
         self.summary = summary
         self.study = summary.study
+        self.variants = self.study.variants(subject)
         self.suites = {suite.name: suite for suite in self.study.suites}
         runs = summary.runs[summary.runs["status"] != "not-applicable"]
         runs = runs.drop_duplicates(["solver", "suite", "problem", "seed", "target"])
@@ -186,8 +259,10 @@ class Outcomes:
             suites: The suites' names.
             target: A target's key, `HEADLINE` or `ALL_TARGETS`.
         """
+        uses = Counter(problem for name in suites for problem in self.suites[name].problems)
+        repeated = [problem for problem, count in uses.items() if count > 1]
         return Sample.pooled(
-            self._sample(solver, name, key)
+            _told_apart(self._sample(solver, name, key), repeated, name)
             for name in suites
             for key in target_keys(self.suites[name], target)
             if (solver, name, key) in self._rows
@@ -200,7 +275,7 @@ class Outcomes:
         solvers: Iterable[str] | None = None,
         *,
         partial: bool = False,
-    ) -> dict[str, Sample]:
+    ) -> Field:
         """The samples of the solvers that were run on every problem of some suites.
 
         Args:
@@ -216,7 +291,7 @@ class Outcomes:
             for key in keys
             if partial or all(self.covers(key, name) for name in suites)
         }
-        return {key: sample for key, sample in samples.items() if len(sample)}
+        return Field({key: each for key, each in samples.items() if len(each)}, self.variants)
 
     def records(self, solver: str, suite: str) -> pd.DataFrame:
         """The rows of the summary's table of records for a solver on a suite."""
@@ -231,9 +306,10 @@ class Outcomes:
         return set(self.sample(solver, [suite]).problems) >= set(self.suites[suite].problems)
 
     def peers(self, solver: str) -> list[str]:
-        """The main comparison's other solvers; for one of ours, those that are not ours."""
+        """The field's other solvers, without variants; for one of ours, those that are not ours."""
         ours = self.study.solver(solver).ours
-        others = (s for s in self.study.solvers_of(MAIN) if s.key != solver)
+        apart = {solver, *self.study.variants(solver)}
+        others = (s for s in self.study.solvers_of(MAIN) if s.key not in apart)
         return [other.key for other in others if not (ours and other.ours)]
 
     def _sample(self, solver: str, suite: str, target: str) -> Sample:
@@ -241,10 +317,22 @@ class Outcomes:
         if key not in self._samples:
             columns = [column[self._rows[key]] for column in self._columns]
             info = self.suites[suite]
-            sizes = dict(zip(info.problems, info.dimensions, strict=True))
-            columns.append(np.array([sizes[problem] for problem in columns[0].tolist()], float))
-            self._samples[key] = Sample(*columns)
+            place = pd.Index(info.problems).get_indexer(pd.Index(columns[0]))
+            dimension, function = np.array(info.dimensions, float), np.array(info.functions)
+            self._samples[key] = Sample(
+                *columns, dimension=dimension[place], function=function[place]
+            )
         return self._samples[key]
+
+
+def _told_apart(sample: Sample, problems: list[str], suite: str) -> Sample:
+    """A problem that is in two suites, as with and without noise, is two problems in their pool."""
+    if not problems:
+        return sample
+    named = np.char.add(sample.problem, f" ({suite})")
+    return replace(
+        sample, problem=np.where(np.isin(sample.problem, problems), named, sample.problem)
+    )
 
 
 def target_keys(suite: SuiteInfo, target: str) -> list[str]:

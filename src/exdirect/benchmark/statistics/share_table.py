@@ -8,12 +8,15 @@ import pandas as pd
 
 from exdirect.benchmark.config.settings import fold, match_name
 from exdirect.benchmark.files import StudyError
-from exdirect.benchmark.statistics.bootstrap import CONFIDENCE
+from exdirect.benchmark.statistics.intervals import CONFIDENCE, FEWEST_FUNCTIONS
 from exdirect.benchmark.statistics.profiles import MULTIPLES, Lead, Share, leads, shares
 from exdirect.benchmark.statistics.samples import ALL_TARGETS, MAIN, Outcomes
 from exdirect.benchmark.summary import read_summary
 
-COLUMNS = ["suite", "problems", "multiple", "share", "peer", "peer_share", "lead", "low", "high"]
+COLUMNS = [
+    *("suite", "problems", "multiple", "share", "peer", "peer_share"),
+    *("lead", "low", "high", "clear"),
+]
 
 
 def share_table(
@@ -21,7 +24,7 @@ def share_table(
 ) -> pd.DataFrame:
     """A row for each suite and multiple of N, with NaN where the trials were not had.
 
-    `low` and `high` are the ends of the lead's interval.
+    `low` and `high` are the ends of the lead's interval, and `clear` says whether it leaves out 0.
     """
     rows = []
     for name in suites:
@@ -37,7 +40,8 @@ def _cell(share: Share | None, lead: Lead | None) -> dict[str, object]:
     if lead is None:
         return {} if share is None else {"share": share.value}
     cell = {"share": lead.own.value, "peer": lead.peer, "peer_share": lead.best.value}
-    return cell | {"lead": lead.lead} | (lead.interval._asdict() if lead.interval else {})
+    cell |= {"lead": lead.lead, "clear": lead.clear}
+    return cell | (lead.interval._asdict() if lead.interval else {})
 
 
 def print_shares(
@@ -92,13 +96,14 @@ def _lines(table: pd.DataFrame) -> list[str]:
 def _text(cell: Mapping) -> str:
     if pd.isna(cell["lead"]):
         return "-" if pd.isna(cell["share"]) else f"{cell['share']:.2f}    -"
-    clear = "*" if cell["low"] > 0 or cell["high"] < 0 else ""
+    clear = "*" * cell["clear"]
     return f"{cell['share']:.2f} {cell['peer_share']:.2f} {cell['lead']:+.2f}{clear}"
 
 
 def _notes(table: pd.DataFrame) -> list[str]:
     notes = [
-        f"* The lead's {CONFIDENCE:.0%} interval leaves out 0.",
+        f"* The lead is clear: its {CONFIDENCE:.0%} interval leaves out 0. "
+        f"A suite of fewer than {FEWEST_FUNCTIONS} functions has no interval.",
         "- Not run that far, or N is not stored.",
     ]
     compared = table.dropna(subset="lead")
@@ -110,7 +115,9 @@ def _notes(table: pd.DataFrame) -> list[str]:
         f"behind in {(compared['lead'].round(12) < 0).sum()}; "
         f"least {least['lead']:+.3f}, on {least['suite']} at {least['multiple']}N."
     )
-    return [overall, *notes]
+    means = compared.groupby("multiple")["lead"].mean()
+    by_budget = ", ".join(f"{lead:+.3f} at {multiple}N" for multiple, lead in means.items())
+    return [overall, f"By budget: {by_budget}.", *notes]
 
 
 def _left_out(outcomes: Outcomes, solvers: Sequence[str], suites: Sequence[str]) -> list[str]:

@@ -12,7 +12,6 @@ from exdirect.benchmark.statistics import Duel, head_to_head
 from exdirect.report import style, wording
 from exdirect.report.grouping import Pool
 from exdirect.report.output import Drawing, Output
-from exdirect.report.sections.standing import verdict
 from exdirect.report.style import Grid, Keywords
 from exdirect.report.tabular import chunks, grouped, spanning, tabular
 from exdirect.report.text import shortened
@@ -67,7 +66,7 @@ def _table(results: View, duels: Duels) -> str:
         if duel is None:
             return [spanning(wording.NOT_APPLICABLE, len(_COLUMNS))]
         counts = map(wording.integer, (len(duel.problems), duel.wins, duel.ties, duel.losses))
-        return [*counts, wording.p_value(duel.p_adjusted), verdict(duel)]
+        return [*counts, wording.p_value(duel.p_adjusted), wording.verdict(duel)]
 
     header = [
         *grouped([(origin.title, len(_COLUMNS)) for origin in duels]),

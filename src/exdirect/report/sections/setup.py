@@ -78,7 +78,7 @@ def _describe_study(results: View, out: Output) -> None:
         )
     tried = results.runs[results.runs["status"] != "not-applicable"]
     out.say("run-count", counted(len(tried), "run"))
-    out.say("resamples", integer(statistics.RESAMPLES))
+    out.say("fewest-functions", wording.number(statistics.FEWEST_FUNCTIONS))
     out.say("confidence", wording.percent(statistics.CONFIDENCE))
     out.say("significance", f"{statistics.SIGNIFICANCE:g}")
     random = tried["solver"].isin([s.key for s in results.solvers if s.random])

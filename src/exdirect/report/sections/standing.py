@@ -12,11 +12,10 @@ from exdirect.report.output import Output
 from exdirect.report.tabular import RULE, Row, chunks, grouped, heading, spanning, tabular
 from exdirect.report.text import latex
 from exdirect.report.view import View
-from exdirect.report.wording import LIMITED, counted, listed, number, out_of, percent
+from exdirect.report.wording import LIMITED, counted, listed, number, out_of, percent, verdict
 
 _ROWS_A_PAGE = 56
 _MOST_NAMED = 8
-_VERDICTS = {"no clear difference": "unclear", "too few runs to tell": "too few runs"}
 _CLAUSES = {
     "better": "the test finds it better",
     "worse": "the test finds it worse",
@@ -114,11 +113,6 @@ def _row(results: View, suite: SuiteInfo, place: Place | None) -> Row:
     counts = f"{duel.wins}--{duel.ties}--{duel.losses}"
     tested = [counts, wording.p_value(duel.p_adjusted), verdict(duel)]
     return [*cells, rival, _solved(place.rival), *tested]
-
-
-def verdict(duel: Duel) -> str:
-    """A duel's verdict for a table."""
-    return _VERDICTS.get(duel.verdict) or wording.bold(duel.verdict)
 
 
 def _summary(results: View, origin: Pool, places: Sequence[Place]) -> str:
