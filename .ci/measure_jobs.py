@@ -74,6 +74,7 @@ def make_up_runs(plan):
             asked = run.key, run.suite, run.problem, run.replicate, run.seed, budget
             outcome = "ok", "", trials[-1], [trials[-1]] * len(run.tolerances), 1.0, 0.5, records
             finished.append(FinishedRun(*asked, run.kind, run.tolerances, *outcome))
+        plan.dependencies.write(batch.name, {})
         write_runs(plan.run_file(batch), RunFile(batch.entry.key, batch.name, {}, finished))
 
 

@@ -3,7 +3,7 @@
 import shutil
 from pathlib import Path
 
-from exdirect.benchmark import fingerprints
+from exdirect.benchmark.config import modules
 from exdirect.benchmark.running.instances import write_instances
 from exdirect.benchmark.running.jobs import run_batch
 from exdirect.benchmark.running.plan import Plan
@@ -21,9 +21,9 @@ def lay_out(folder, monkeypatch):
 
 
 def write(name, text):
-    Path(name).parent.mkdir(exist_ok=True)
+    Path(name).parent.mkdir(parents=True, exist_ok=True)
     Path(name).write_text(text, encoding="utf-8")
-    fingerprints._imported.cache_clear()
+    modules._imported.cache_clear()
 
 
 def edit(name, old, new):

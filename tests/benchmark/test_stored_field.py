@@ -107,12 +107,10 @@ def test_a_better_value_moves_the_targets_of_the_stored_solvers():
     ("settings", "message"),
     [
         ({"budget": 1000}, "budget is 1000, but the stored study 'full' ran with 20N.*unfair"),
-        ({"seeds": 5}, "seeds is 5, but"),
         ({"seed": 0}, "seed is 0, but"),
         ({"suites": {"cgkls-2d": {"budget": 31}}}, "on cgkls-2d: budget is 31"),
         ({"suites": {"gkls-1": {"instances": 4}}}, "instances is 4, but"),
-        ({"suites": ["gkls-2"]}, "stored study 'full'.*'gkls-2'.*Known: gkls-1"),
-        ({"solvers": [{"solver": "sobol", "seeds": 9}]}, "seeds is 9"),
+        ({"suites": ["gkls1"]}, "Did you mean 'gkls-1'"),
         ({"solvers": [{"solver": "b", "budget": 500}]}, "can only be smaller"),
         ({"against": "ful"}, "Did you mean 'full'"),
         ({"against": "config"}, "no summary folder"),
@@ -122,6 +120,47 @@ def test_an_unfair_or_mistaken_setting_is_refused_before_any_run(settings, messa
     with pytest.raises(StudyError, match=message):
         run("new", **settings)
     assert started() == []
+
+
+@pytest.mark.parametrize(
+    "settings", [{"solvers": ["c"], "seeds": 5}, {"solvers": [{"solver": "c", "seeds": 5}]}]
+)
+def test_a_random_newcomer_may_have_more_seeds_than_the_stored_solvers(settings):
+    write("solvers/c.py", "def solve(task, seed): task.evaluate(task.bounds[:, 0])")
+    runs = run("new", suites=["gkls-1"], **settings).runs
+    assert runs.groupby("solver")["seed"].nunique().to_dict() == {"a": 1, "c": 5, "sobol": 2}
+
+
+def test_the_listed_solvers_run_on_a_suite_that_the_stored_study_lacks():
+    write_problem("slope", "lambda x: x[0], [(0.25, 1)], optimum=0.25")
+    summary = run("new", suites=["gkls-1", "slope"], solvers=["b", "sobol"], budget=7)
+    on_own = summary.runs.query("suite == 'slope'").groupby("solver")
+    statuses = on_own["status"].first().to_dict()
+    assert statuses == {"a": "not-applicable", "b": "ok", "sobol": "ok"}
+    assert on_own.get_group("b")["hit"].tolist() == [2, 2, 2]
+    assert [suite.budget for suite in summary.study.suites] == [40, 7]
+
+
+def test_a_suite_of_another_experiment_brings_that_experiments_solvers():
+    more = {"extra": {"solvers": ["a"], "suites": {"gkls-2": {"instances": 2}}}}
+    run(experiments=more)
+    shutil.copytree("results/full/summary", "colleague")
+    started()
+    summary = run("new", against="colleague", suites=["gkls-2"])
+    assert [(s.key, s.stored) for s in summary.study.solvers] == [("b", None), ("a", "colleague")]
+    assert started() == ["b", "b"]
+
+
+def test_a_summary_of_release_2_knows_an_unchanged_file_again():
+    # 21ae6ad gave this digest to the two files.
+    write("problems/_base.py", "SHIFT = 0.5\n")
+    write("problems/n.txt", "3\n")
+    text = "import _base\nFILES = ['n.txt']\n" + Path("problems/free.py").read_text()
+    write("problems/free.py", text)
+    assert (
+        run(suites=["free"], solvers=["b"], experiments={}).problems["free"]["code"]
+        == "93377d3ad55366c9"
+    )
 
 
 def test_more_time_is_refused_only_if_the_stored_solvers_ran_out_of_it():
@@ -145,6 +184,18 @@ def test_a_changed_problem_is_refused(old, new, message):
     with pytest.raises(StudyError, match=message):
         run("new")
     assert started() == []
+
+
+def test_a_change_to_data_that_a_problem_reads_is_refused_though_no_probe_sees_it():
+    write("data/dent.txt", "0.25")
+    write_problem(
+        "free", "lambda x, d=float(open('data/dent.txt').read()): x[0] - (x[0] == d), [(-1, 1)]"
+    )
+    run(suites=["free"], experiments={})
+    shutil.copytree("results/full/summary", "colleague")
+    write("data/dent.txt", "0.125")
+    with pytest.raises(StudyError, match=r"free has changed.*data/dent\.txt, which it uses"):
+        run("new", against="colleague")
 
 
 def test_a_comment_is_no_change_and_a_missing_file_is_named():

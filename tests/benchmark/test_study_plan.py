@@ -1,6 +1,6 @@
 """Presets and suites as users write them, and what a change makes stale."""
 
-import importlib
+import math
 import re
 import shutil
 import sys
@@ -14,7 +14,6 @@ from studies import ROOT, edit, write
 from exdirect.benchmark.config.preset import overrides_from
 from exdirect.benchmark.config.settings import read_yaml
 from exdirect.benchmark.files import StudyError
-from exdirect.benchmark.fingerprints import PACKAGE, Sources, run_file
 from exdirect.benchmark.running import launch
 from exdirect.benchmark.running.instances import write_instances
 from exdirect.benchmark.running.jobs import run_batch
@@ -107,9 +106,11 @@ def test_files_read_alike_however_they_are_saved(save):
         ("config/full.yaml", "paper:", "pap*:\n  p*:", r"'pap\*' and 'p\*' both match"),
         ("config/full.yaml", "budget: 1e2", "budget: 3M", "'3M' is no budget"),
         ("config/full.yaml", "- mine", "- {solver: mine, suites: [gkl-*]}", "Unknown suite 'gkl-"),
-        ("config/full.yaml", "seeds: 2", "<<: 2", "merges mappings only"),
+        ("config/full.yaml", "seeds: 2", "<<: 2", "line 2: not valid YAML: expected a mapping"),
         ("config/full.yaml", "seeds: 2", "seeds: &a [*a]", "alias stands inside"),
         ("problems/cgkls.yaml", "2d/1..100]", "2d/1..100000000]", "more than 100,000 problems"),
+        ("problems/gkls.yaml", "[1e-4]", "[.inf]", "inf is greater than the maximum"),
+        ("config/full.yaml", "seeds: 2", "time_limit: .nan", "give a number, not NaN"),
         ("problems/cgkls.yaml", "headline: 1e-3", "headline: 0.5", "Unknown tolerance '5e-1'"),
         ("problems/paper.yaml", "gorodetsky-1: 0.002,", "", "none for 'gorodetsky-1'"),
         ("problems/paper.yaml", "  paper:", "  gkls-1:", "gkls.yaml and in problems/paper.yaml"),
@@ -132,7 +133,6 @@ def test_a_mistake_is_named_before_any_run(file, old, new, message):
     ("file", "old", "new", "stale"),
     [
         ("solvers/mine.py", "pass", "return", lambda key, run: key == "mine"),
-        ("solvers/_steps.py", "1", "2", lambda key, run: key == "mine"),
         ("solvers/table.txt", "1", "2", lambda key, run: key == "mine"),
         ("problems/line.py", "x[0]", "2 * x[0]", lambda key, run: run.problem == "line"),
         ("problems/gkls.yaml", "[1e-4]", "[1e-5]", lambda key, run: run.suite == "gkls-1"),
@@ -158,56 +158,40 @@ def test_a_change_makes_exactly_its_runs_stale(file, old, new, stale):
             assert batch.name not in {each.name for each in after.batches()}
 
 
-def test_a_fingerprint_follows_imports_but_not_into_the_report():
-    def parts(file):
-        return {s.path.relative_to(PACKAGE).parts[0] for s in Sources().closure(PACKAGE / file)}
-
-    assert {"engine", "local"} <= parts("solvers/exdir_local.py")
-    assert "problems" in parts("benchmark/running/supervisor.py")
-    assert "engine" not in parts("solvers/slsqp.py") | parts("benchmark/running/supervisor.py")
-    write("solvers/lazy.py", "from exdirect import minimize")
-    through_the_top = {
-        source.path.parent.name for source in Sources().closure(Path("solvers/lazy.py"))
-    }
-    assert "engine" in through_the_top
-    assert "report" not in through_the_top | parts("solvers/exdir_local.py")
-
-
 @pytest.mark.parametrize(
-    ("file", "added", "stale"),
+    ("text", "value"),
     [
-        ("problems/gkls.py", '# A comment.\n"""And a docstring."""', False),
-        ("problems/gkls.py", "EDITED = 1", True),
-        ("benchmark/running/jobs.py", "EDITED = 1", True),
-        ("benchmark/config/preset.py", "EDITED = 1", False),
+        ("1e-100", 1e-100),
+        ("-1E+300", -1e300),
+        (".inf", math.inf),
+        ("-.Inf", -math.inf),
+        ("1e-6", 1e-6),
+        ("12", 12),
+        ("false", False),
+        ("True", True),
+        ("null", None),
+        ("no", "no"),
+        ("2020-01-31", "2020-01-31"),
+        ("[1e-3, true]", [1e-3, True]),
     ],
 )
-def test_only_code_that_decides_a_run_makes_it_stale(monkeypatch, file, added, stale):
-    def edited(path):
-        return path.read_text("utf-8") + (added if path == PACKAGE / file else "")
-
-    before = {batch.name for batch in Plan().batches()}
-    monkeypatch.setattr("exdirect.benchmark.fingerprints.read_text", edited)
-    after = {batch.name for batch in Plan().batches()}
-    assert after.isdisjoint(before) if stale else after == before
-
-
-def test_an_edit_to_the_helper_of_a_users_cached_kernel_takes_effect():
-    kernel = "import numba\n{}\n@numba.njit(cache=True)\ndef f(): return {}\n"
-    write("solvers/fast.py", kernel.format("from _inner import f as g", "g()"))
-    for value in (1, 22):
-        write("solvers/_inner.py", kernel.format("", value))
-        importlib.invalidate_caches()
-        assert run_file(Path("solvers/fast.py")).f() == value
-        del sys.modules["_inner"]
+def test_a_parameter_has_one_type_in_a_preset_and_on_the_command_line(text, value):
+    write("solvers/free.py", "def solve(task, seed, **options): pass")
+    solvers = f"[{{solver: free, params: {{p: {text}}}}}]"
+    write("config/full.yaml", f"solvers: {solvers}\nsuites: [paper]")
+    as_snakemake_reads_it = {"solvers": yaml.load(solvers, yaml.BaseLoader)}
+    for overrides in ({}, overrides_from([], as_snakemake_reads_it)):
+        (entry,) = Plan(overrides=overrides).preset.entries.values()
+        assert repr(entry.params) == repr({"p": value})
 
 
-def test_two_studies_in_one_process_each_get_their_own_file(tmp_path, monkeypatch):
-    for name in ("first", "second"):
-        (tmp_path / name).mkdir()
-        (tmp_path / name / "mine.py").write_text(f"NAME = {name!r}")
-        monkeypatch.chdir(tmp_path / name)
-        assert name == run_file(Path("mine.py")).NAME
+def test_text_stays_text_where_it_is_quoted_or_expected():
+    write("solvers/free.py", "def solve(task, seed, tag='', **options): pass")
+    write("config/full.yaml", "solvers: [{solver: free, params: {p: '007'}}]\nsuites: [paper]")
+    given = {"solvers": [{"solver": "free", "params": {"tag": "007"}}]}
+    for overrides in ({}, overrides_from([], given)):
+        (entry,) = Plan(overrides=overrides).preset.entries.values()
+        assert list(entry.params.values()) == ["007"]
 
 
 def test_merge_keys_read_as_in_pyyaml():
@@ -273,7 +257,8 @@ def test_experiments_vary_parameters_and_resize_suites():
 
 def test_a_missing_library_names_its_extra(monkeypatch):
     plan = Plan(overrides={"solvers": ["nomad"]})
-    monkeypatch.setattr("importlib.util.find_spec", {"numpy": True}.get)
+    for module in ("PyNomad", "cocoex"):
+        monkeypatch.setitem(sys.modules, module, None)
     with pytest.raises(StudyError, match=r"PyNomad, which is not installed.*extra 'nomad'"):
         launch.prepare(plan, ["run_nomad"], [])
     edit("problems/gkls.yaml", "defaults:\n", "defaults:\n  libraries: [cocoex]\n")

@@ -53,7 +53,7 @@ def test_the_conda_environment_installs_what_run_does():
 
 def test_the_source_imports_only_what_is_declared():
     modules = {
-        name.partition(".")[0] for file in PACKAGE.rglob("*.py") for name, _ in Source(file).imports
+        name.partition(".")[0] for file in PACKAGE.rglob("*.py") for name in Source(file).imports
     }
     libraries = modules - sys.stdlib_module_names - {"exdirect", "egobox", "PyNomad"}
     providers = metadata.packages_distributions()

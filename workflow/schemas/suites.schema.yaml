@@ -29,19 +29,20 @@ $defs:
       tolerances:
         type: [array, object]
         minItems: 1
-        items: {type: number, exclusiveMinimum: 0}
-        additionalProperties: {type: number, exclusiveMinimum: 0}
-      headline: {type: number, exclusiveMinimum: 0}
+        items: {$ref: "#/$defs/tolerance"}
+        additionalProperties: {$ref: "#/$defs/tolerance"}
+      headline: {$ref: "#/$defs/tolerance"}
       functions: {$ref: "#/$defs/classes"}
       groups: {$ref: "#/$defs/classes"}
       noise:
         type: object
         additionalProperties: false
         properties:
-          absolute: {type: number, minimum: 0}
-          relative: {type: number, minimum: 0}
+          absolute: {type: number, minimum: 0, maximum: 1e300}
+          relative: {type: number, minimum: 0, maximum: 1e300}
       start: {enum: [coco]}
       score: {enum: [coco]}
+  tolerance: {type: number, exclusiveMinimum: 0, maximum: 1e300}
   classes:
     type: object
     additionalProperties: {type: array, minItems: 1, items: {type: string}}

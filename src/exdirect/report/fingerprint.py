@@ -1,7 +1,8 @@
 """What the report and the page depend on besides the summary, read without importing it."""
 
 from exdirect.benchmark.files import read_text
-from exdirect.benchmark.fingerprints import PACKAGE, digest, version
+from exdirect.benchmark.fingerprints import PACKAGE, digest
+from exdirect.benchmark.installation import version
 
 
 def drawing_fingerprint(settings: str) -> str:

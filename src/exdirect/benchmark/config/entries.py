@@ -7,10 +7,10 @@ from typing import Any
 
 from exdirect.benchmark.config.budgets import Budget
 from exdirect.benchmark.config.layout import slug
-from exdirect.benchmark.config.settings import fold, match_name, matches
-from exdirect.benchmark.config.solver_files import SolverFile, read_solver
+from exdirect.benchmark.config.settings import match_name, matches
+from exdirect.benchmark.config.solvers import Solve, Solver, read_solver
 from exdirect.benchmark.files import StudyError
-from exdirect.benchmark.fingerprints import Sources
+from exdirect.support.names import fold
 
 # How the message of a run starts that the preset, and not the solver's nature, leaves out.
 LEFT_OUT = ("is not run on this suite", "is run on at most")
@@ -20,7 +20,7 @@ LEFT_OUT = ("is not run on this suite", "is run on at most")
 class Entry:
     """A solver with one setting of its parameters. `options` are the preset's for it alone."""
 
-    solver: SolverFile
+    solver: Solver
     params: dict[str, Any]
     options: dict[str, Any]
 
@@ -73,16 +73,18 @@ class Entry:
 def _show(value: Any) -> str:
     if isinstance(value, list):
         return "+".join(map(_show, value))
-    return str(value).removesuffix(".0") if isinstance(value, float) else str(value)
+    if isinstance(value, float):
+        return str(value).removesuffix(".0").replace("inf", ".inf")
+    return str(value)
 
 
 def read_entries(
-    item: str | dict[str, Any], solvers: dict[str, Path], sources: Sources, where: str
+    item: str | dict[str, Any], solvers: dict[str, Path | Solve], where: str
 ) -> list[Entry]:
     """The item's entry, and then one for each value of each parameter in `vary`."""
     options: dict[str, Any] = {"solver": item} if isinstance(item, str) else dict(item)
     name = match_name(options.pop("solver"), solvers, "solver", where)
-    solver = read_solver(name, solvers[name], sources)
+    solver = read_solver(name, solvers[name])
     params, vary = options.pop("params", {}), options.pop("vary", {})
     if "budget" in options:
         given = (

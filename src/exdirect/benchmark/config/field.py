@@ -1,6 +1,5 @@
 """The stored field: a finished study whose runs stand in for runs of this one."""
 
-import hashlib
 import re
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
@@ -10,10 +9,11 @@ from typing import TYPE_CHECKING, Any
 from exdirect.benchmark.config.budgets import Budget
 from exdirect.benchmark.config.entries import Entry
 from exdirect.benchmark.config.layout import REFERENCES, Layout
-from exdirect.benchmark.config.settings import fold, match_name
+from exdirect.benchmark.config.settings import match_name
 from exdirect.benchmark.config.suites import Definition, Suite
 from exdirect.benchmark.files import StudyError
-from exdirect.benchmark.fingerprints import digest
+from exdirect.benchmark.fingerprints import content_digest, digest
+from exdirect.support.names import fold
 
 if TYPE_CHECKING:
     from exdirect.benchmark.summary import SolverInfo, Study, SuiteInfo
@@ -30,7 +30,7 @@ class Field:
     def fingerprint(self) -> str:
         """Changes with any of the summary's files."""
         files = sorted(path for path in self.folder.glob("[!.]*") if path.is_file())
-        return digest([hashlib.sha256(path.read_bytes()).hexdigest() for path in files])
+        return digest(list(map(content_digest, files)))
 
     def problems(self) -> dict[str, dict[str, Any]]:
         """The stored description of each problem."""
@@ -39,17 +39,32 @@ class Field:
         return read_problems(self.folder) or self.study.described_problems()
 
     def suites(self, local: Mapping[str, Definition]) -> dict[str, Suite]:
-        """The main experiment's suites as they were run. `local` only names their libraries."""
-        return {info.name: _suite_of(info, local) for info in self.study.suites_of("main")}
+        """Its suites as they were first run. `local` only names their libraries."""
+        firsts = [info for info in self.study.suites if info.name == info.definition]
+        return {info.name: _suite_of(info, local) for info in firsts}
 
-    def solvers_beside(self, fresh: Mapping[str, Entry]) -> dict[str, "SolverInfo"]:
-        """The main experiment's solvers, under keys that no fresh entry has.
+    def ran(self, solver: str, suite: str) -> bool:
+        experiments = self.study.experiments.values()
+        return any(solver in each.solvers and suite in each.suites for each in experiments)
+
+    def is_exceeded(self, suite: str, budget: Budget) -> bool:
+        """Whether it has the suite, and gave its solvers less on every problem of it."""
+        info = next((each for each in self.study.suites if each.name == suite), None)
+        sizes = zip(info.dimensions, info.budgets, strict=True) if info else ()
+        return bool(info) and all(budget.trials(n or 1) > stored for n, stored in sizes)
+
+    def solvers_beside(
+        self, fresh: Mapping[str, Entry], suites: Collection[str]
+    ) -> dict[str, "SolverInfo"]:
+        """The solvers of each suite's first experiment, under keys that no fresh one has.
 
         A fresh entry replaces the stored one of its key, unless it has a label of its own or one
         of the two is a user's file: those may be different solvers.
         """
         kept: dict[str, SolverInfo] = {}
-        for solver in self.study.solvers_of("main"):
+        experiments = self.study.experiments.values()
+        firsts = [next((e.solvers for e in experiments if name in e.suites), ()) for name in suites]
+        for solver in (s for s in self.study.solvers if any(s.key in keys for keys in firsts)):
             key, entry = solver.key, fresh.get(solver.key)
             if entry is not None:
                 relabelled = entry.options.get("label", solver.label) != solver.label
@@ -79,8 +94,7 @@ class Field:
 
     def check_cell(self, entry: Entry, suite: Suite, where: str) -> None:
         """Refuse unless the field has the runs of that solver entry on just that suite."""
-        key, experiments = entry.key, self.study.experiments.values()
-        if not any(key in each.solvers and suite.name in each.suites for each in experiments):
+        if not self.ran(key := entry.key, suite.name):
             raise StudyError(
                 f"{where}: {self.folder} has no runs of {key} on {suite.name}. "
                 "Renew that solver too, or the whole reference."

@@ -1,15 +1,106 @@
-"""The problems that a study brings along, beside the built-in ones."""
+"""The problems that a study brings along: the Python files in problems/, and a caller's own."""
+
+import ast
+from collections.abc import Iterable, Mapping
+from functools import cache
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 from exdirect.benchmark.config.layout import Layout
-from exdirect.problems import Problem
+from exdirect.benchmark.config.modules import import_file
+from exdirect.benchmark.config.settings import match_name
+from exdirect.benchmark.files import StudyError
+from exdirect.benchmark.fingerprints import Source
+from exdirect.support.names import fold
+
+if TYPE_CHECKING:
+    from exdirect.problems import Problem
 
 
 class OwnProblems:
-    def __init__(self, layout: Layout) -> None:
+    """A file has one `problem`, which takes its name, or a family of `problems`, as FILE/NAME.
+
+    `given` are problems that have no file, by name.
+    """
+
+    def __init__(self, layout: Layout, given: Mapping[str, "Problem"] | None = None) -> None:
         self.files = layout.files("problems", ".py")
+        self.given = given or {}
+        self._of_file = cache(self._read)
+        self._is_family = cache(_is_family)
 
-    def load(self, name: str) -> Problem:
+    def file(self, name: str) -> Path | None:
+        """The one that a problem comes from."""
+        if name in self.given:
+            return None
+        stem, slash, _ = name.partition("/")
+        path = self.files.get(stem)
+        return None if path is None or (slash and not self._is_family(path)) else path
+
+    def names_in(self, stem: str) -> tuple[str, ...]:
+        """Those of a file's problems. Only a family's file is run for this."""
+        return tuple(self._of_file(stem)) if self._is_family(self.files[stem]) else (stem,)
+
+    def load(self, name: str) -> "Problem":
         """The study's own problem of that name, or else the built-in one."""
-        from exdirect.benchmark.running.instances import load_problem
+        from exdirect.problems import load
 
-        return load_problem(name, self.files)
+        if name in self.given:
+            return self.given[name]
+        if (path := self.file(name)) is not None:
+            problems = self._of_file(path.stem)
+            return problems.get(name) or problems[match_name(name, problems, "problem", str(path))]
+        try:
+            return load(name)
+        except (ValueError, ImportError) as error:
+            raise StudyError(str(error)) from None
+
+    def _read(self, stem: str) -> dict[str, "Problem"]:
+        from exdirect.problems import Problem
+
+        path = self.files[stem]
+        module = import_file(path)
+        if self._is_family(path):
+            members = named_problems(module.problems, f"{path}: `problems`")
+            return {f"{stem}/{name}": problem for name, problem in members.items()}
+        if not isinstance(getattr(module, "problem", None), Problem):
+            raise StudyError(
+                f"{path} must have a line `problem = Problem(...)`, or `problems = [...]`."
+            )
+        return {stem: module.problem}
+
+
+def named_problems(family: Any, where: str) -> dict[str, "Problem"]:
+    """A mapping's problems by key, and a list's by name if each has its own, or else from 1."""
+    from exdirect.problems import Problem
+
+    if isinstance(family, str) or not isinstance(family, Iterable):
+        raise StudyError(f"{where} must be a list of problems, or a mapping from names to them.")
+    members = list(family.values() if isinstance(family, Mapping) else family)
+    if not members:
+        raise StudyError(f"{where} is empty.")
+    for number, member in enumerate(members, start=1):
+        if not isinstance(member, Problem):
+            raise StudyError(f"{where}: item {number} is no Problem, but {member!r}.")
+    if isinstance(family, Mapping):
+        names = list(map(str, family))
+    else:
+        names = [member.name for member in members]
+        if "problem" in names or len(set(map(fold, names))) < len(names):
+            names = [str(number) for number in range(1, len(members) + 1)]
+    seen = set()
+    for name in names:
+        if not name or name != name.strip() or not name.isprintable() or fold(name) in seen:
+            raise StudyError(f"{where}: the name {name!r} is taken, or is not one line of text.")
+        seen.add(fold(name))
+    return dict(zip(names, members, strict=True))
+
+
+def _is_family(path: Path) -> bool:
+    """Whether the file's top level defines `problems`, and no `problem`."""
+    source = Source(path)
+    source.check_data_files()
+    imports = [node for node in source.tree.body if isinstance(node, ast.ImportFrom)]
+    imported = {alias.asname or alias.name for node in imports for alias in node.names}
+    one, many = (n in imported or source.assignment(n) is not None for n in ("problem", "problems"))
+    return many and not one

@@ -1,6 +1,6 @@
 """A preset, read into the solver entries, sized suites and experiments that it asks for."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -9,17 +9,36 @@ from exdirect.benchmark.config.budgets import Budget
 from exdirect.benchmark.config.entries import Entry, read_entries
 from exdirect.benchmark.config.field import Field, open_field
 from exdirect.benchmark.config.layout import DEFAULT_PRESET, Layout
-from exdirect.benchmark.config.settings import conform, fold, match_name, matches, read_yaml
-from exdirect.benchmark.config.solver_files import find_solvers
-from exdirect.benchmark.config.suites import Suite, read_definitions
+from exdirect.benchmark.config.own_problems import OwnProblems
+from exdirect.benchmark.config.settings import (
+    Unquoted,
+    conform,
+    fold,
+    match_name,
+    matches,
+    read_yaml,
+)
+from exdirect.benchmark.config.solvers import Solve, find_solvers
+from exdirect.benchmark.config.suites import Definition, Suite, read_definitions
 from exdirect.benchmark.files import StudyError
-from exdirect.benchmark.fingerprints import Sources
 
 if TYPE_CHECKING:
     from exdirect.benchmark.summary import SolverInfo
+    from exdirect.problems import Problem
 
 _YAML = (".yaml", ".yml")
+# Among the overrides, it lists the keys that came from the command line.
+_UNQUOTED = "--config"
 Size = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Given:
+    """What a call of `compare` brings in place of a study folder's files, each by name."""
+
+    solvers: Mapping[str, Solve] = field(default_factory=dict)
+    problems: Mapping[str, "Problem"] = field(default_factory=dict)
+    suites: Mapping[str, dict[str, Any]] = field(default_factory=dict)
 
 
 @dataclass
@@ -30,7 +49,7 @@ class Preset:
         given: The name or path by which `--config preset=` finds it.
         entries: The solvers to run, by key.
         stored: The solvers whose runs come from `stored_field`, by their key in this study.
-        against: Whether the problems, budgets, seeds and targets come from there too.
+        against: Whether the problems, budgets and targets of `stored_suites` come from there too.
         experiments: For each name the keys of its solvers, of both sorts, and its suites' names.
         report: As the file has it, like `figures`. The report checks and reads both.
     """
@@ -48,6 +67,7 @@ class Preset:
     entries: dict[str, Entry] = field(default_factory=dict)
     stored: dict[str, "SolverInfo"] = field(default_factory=dict)
     suites: dict[str, Suite] = field(default_factory=dict)
+    stored_suites: set[str] = field(default_factory=set)
     experiments: dict[str, tuple[list[str], list[str]]] = field(default_factory=dict)
 
     def labels(self) -> dict[str, str]:
@@ -77,26 +97,40 @@ def overrides_from(configfiles: Sequence[Path], config: dict[str, Any]) -> dict[
             overrides |= keys
         else:
             overrides = {"preset": str(path)}
-    return overrides | given
+    unread = [key for key in ("solvers", "experiments") if key in given]
+    return overrides | given | ({_UNQUOTED: unread} if unread else {})
 
 
-def read_preset(layout: Layout, sources: Sources, overrides: dict[str, Any]) -> Preset:
-    """The preset that `overrides` names, with its other keys replacing the file's."""
-    schema = layout.schema("preset")
-    overrides = conform(overrides, schema, "--config")
-    path, given = _find(overrides.get("preset", DEFAULT_PRESET), layout)
-    where = str(path)
-    if fold(path.stem) == "reference":
-        raise StudyError(f"{where}: results/reference is not a preset's folder. Rename the file.")
-    stated = conform(read_yaml(path), schema, where) | overrides
+def read_preset(
+    layout: Layout, own: OwnProblems, overrides: dict[str, Any], given: Given | None = None
+) -> Preset:
+    """The preset that `overrides` names, with its other keys replacing the file's.
+
+    With `given` there is no file, and `overrides` has all the keys.
+    """
+    schema, overrides = layout.schema("preset"), dict(overrides)
+    unread = overrides.pop(_UNQUOTED, ())
+    if given is None:
+        stated = conform(overrides, schema, "--config")
+        stated |= {key: _unquoted(stated[key]) for key in unread}
+        path, asked_as = _find(stated.get("preset", DEFAULT_PRESET), layout)
+        name, where = path.stem, str(path)
+        if fold(name) == "reference":
+            raise StudyError(f"{where}: results/reference is no preset's folder. Rename the file.")
+        stated = conform(layout.read_preset(path), schema, where) | stated
+    else:
+        name = asked_as = where = "compare"
+        stated = conform(overrides, schema, where)
+        for key in {"preset", "renew"} & stated.keys():
+            raise StudyError(f"{where}: the key {key!r} is for a study folder.")
     for key in ("solvers",) if "against" in stated else ("solvers", "suites"):
         if key not in stated:
             raise StudyError(f"{where}: the key {key!r} is missing.")
     rules = schema["properties"].items()
     document = {key: rule["default"] for key, rule in rules if "default" in rule} | stated
     preset = Preset(
-        path.stem,
-        given,
+        name,
+        asked_as,
         seed=document["seed"],
         time_limit=document["time_limit"],
         job_trials=document["job_trials"],
@@ -104,10 +138,14 @@ def read_preset(layout: Layout, sources: Sources, overrides: dict[str, Any]) -> 
         report=document.get("report") or {},
         figures=document.get("figures") or {},
     )
+    given = given or Given()
+    known = find_solvers(layout, given.solvers), read_definitions(layout, own, given.suites)
+    reader = _Reader(preset, *known, _size(document, where))
     if "against" in stated:
-        reader: _Reader = _AgainstReader(preset, stated, layout, sources, where)
-    else:
-        reader = _Reader(preset, document, layout, sources, where)
+        stored = open_field(stated["against"], layout, Path("results", name), f"{where} > against")
+        reader = _AgainstReader(preset, *known, reader.default_size, stored, stated, where)
+        for suite in given.suites:
+            reader.narrow_to(known[1][suite])
     reader.add_experiment("main", document, where)
     for title, experiment in document["experiments"].items():
         place = f"{where} > experiments > {title}"
@@ -117,6 +155,15 @@ def read_preset(layout: Layout, sources: Sources, overrides: dict[str, Any]) -> 
     if "renew" in stated:
         _keep_stored_but(preset, stated["renew"], layout)
     return preset
+
+
+def _unquoted(value: Any, inside: bool = False) -> Any:
+    """With the text among solvers' parameters marked as not yet read."""
+    if isinstance(value, list):
+        return [_unquoted(item, inside) for item in value]
+    if isinstance(value, dict):
+        return {k: _unquoted(v, inside or k in ("params", "vary")) for k, v in value.items()}
+    return Unquoted(value) if inside and isinstance(value, str) else value
 
 
 def _find(given: str, layout: Layout) -> tuple[Path, str]:
@@ -142,6 +189,7 @@ def _keep_stored_but(preset: Preset, renewed: str | list[str], layout: Layout) -
     stored = preset.stored_field = open_field(
         preset.name, layout, Path("results", preset.name), where
     )
+    preset.stored_suites = set(preset.suites)
     stored.refuse_another("seed", preset.seed, stored.study.seed, where)
     for keys, suites in preset.experiments.values():
         for key in (key for key in keys if preset.entries[key].solver.name not in names):
@@ -152,16 +200,19 @@ def _keep_stored_but(preset: Preset, renewed: str | list[str], layout: Layout) -
 
 
 class _Reader:
-    """Fills a preset from the suites that the study's problems/ folder defines."""
+    """Fills a preset with the solvers and suites that its experiments name."""
 
     def __init__(
-        self, preset: Preset, document: dict[str, Any], layout: Layout, sources: Sources, where: str
+        self,
+        preset: Preset,
+        solvers: dict[str, Path | Solve],
+        definitions: dict[str, Definition],
+        default_size: Size,
     ) -> None:
         self.preset = preset
-        self.sources = sources
-        self.solver_paths = find_solvers(layout)
-        self.definitions = read_definitions(layout, sources)
-        self.default_size = _size(document, where)
+        self.solvers = solvers
+        self.definitions = definitions
+        self.default_size = default_size
         self.main_sizes: dict[str, Size] = {}
 
     def add_experiment(self, name: str, experiment: dict[str, Any], where: str) -> None:
@@ -169,7 +220,7 @@ class _Reader:
         keys: list[str] = []
         for index, item in enumerate(experiment["solvers"], start=1):
             place = f"{where} > solvers > item {index}"
-            for entry in read_entries(item, self.solver_paths, self.sources, place):
+            for entry in read_entries(item, self.solvers, place):
                 if entry.key in keys:
                     raise StudyError(f"{place}: {entry.key!r} is listed twice.")
                 self.add_entry(entry, place)
@@ -191,97 +242,108 @@ class _Reader:
                 )
 
     def add_suites(self, experiment: str, listed: Any, where: str) -> list[str]:
-        sizes = _sizes(listed, self.definitions, where)
+        sizes = self.select(experiment, listed, where)
         if experiment == "main":
-            for name, definition in self.definitions.items():
-                if definition.in_every_preset:
-                    sizes.setdefault(name, {})
             self.main_sizes = sizes
         names = []
-        for name, own_size in sizes.items():
-            size = self.default_size | self.main_sizes.get(name, {}) | own_size
-            definition = self.definitions[name]
-            problems = definition.problems(size.get("instances"))
-            suite = Suite(name, definition, problems, size["budget"], size["seeds"])
-            names.append(self.add_suite(suite, experiment))
+        for name, size in sizes.items():
+            suite = self.sized(name, self.main_sizes.get(name, {}) | size)
+            if self.preset.suites.setdefault(name, suite) != suite:
+                suite = replace(suite, name=f"{name}@{experiment}")
+                self.preset.suites[suite.name] = suite
+            names.append(suite.name)
         return names
 
-    def add_suite(self, suite: Suite, experiment: str) -> str:
-        if self.preset.suites.setdefault(suite.name, suite) != suite:
-            suite = replace(suite, name=f"{suite.name}@{experiment}")
-            self.preset.suites[suite.name] = suite
-        return suite.name
+    def select(self, experiment: str, listed: Any, where: str) -> dict[str, Size]:
+        sizes = _sizes(listed, [self.definitions], where)
+        for name, definition in self.definitions.items():
+            if experiment == "main" and definition.in_every_preset:
+                sizes.setdefault(name, {})
+        return sizes
+
+    def sized(self, name: str, size: Size) -> Suite:
+        definition, size = self.definitions[name], self.default_size | size
+        problems = definition.problems(size.get("instances"))
+        return Suite(name, definition, problems, size["budget"], size["seeds"])
 
 
 class _AgainstReader(_Reader):
-    """Fills a preset from the suites of a stored study, and refuses what would be unfair."""
+    """Takes what it can from a stored study, and refuses what would be unfair to its solvers."""
 
     def __init__(
-        self, preset: Preset, stated: dict[str, Any], layout: Layout, sources: Sources, where: str
+        self,
+        preset: Preset,
+        solvers: dict[str, Path | Solve],
+        definitions: dict[str, Definition],
+        default_size: Size,
+        stored: Field,
+        stated: dict[str, Any],
+        where: str,
     ) -> None:
-        super().__init__(preset, stated, layout, sources, where)
-        self.where = where
-        own_results = Path("results", preset.name)
-        self.field = open_field(stated["against"], layout, own_results, f"{where} > against")
-        self.stored_suites = self.field.suites(self.definitions)
-        study = self.field.study
-        self.field.refuse_another("seed", stated.get("seed", study.seed), study.seed, where)
-        preset.stored_field, preset.against, preset.seed = self.field, True, study.seed
+        super().__init__(preset, solvers, definitions, default_size)
+        self.field, self.where = stored, where
+        self.stored_suites = stored.suites(definitions)
+        self.stated_size = _size(stated, where)
+        study = stored.study
+        stored.refuse_another("seed", stated.get("seed", study.seed), study.seed, where)
+        preset.stored_field, preset.against, preset.seed = stored, True, study.seed
         preset.time_limit = stated.get("time_limit", study.time_limit or preset.time_limit)
+
+    def narrow_to(self, given: Definition) -> None:
+        """Keep just these problems of the stored suite of that name, if there is one."""
+        if (suite := self.stored_suites.get(given.name)) is None:
+            return
+        stored = suite.definition
+        same = given.tolerances.items() <= stored.tolerances.items()
+        if not same or given.protocol != stored.protocol:
+            raise StudyError(
+                f"{self.where}: the stored study {self.field.name!r} has a suite {given.name!r} "
+                "with other problems, targets or protocol. Give yours another name under `suites`."
+            )
+        self.stored_suites[given.name] = replace(suite, problems=given.problems())
 
     def add_experiment(self, name: str, experiment: dict[str, Any], where: str) -> None:
         super().add_experiment(name, experiment, where)
         if name == "main":
-            self.preset.stored = self.field.solvers_beside(self.preset.entries)
-            self.preset.experiments[name][0].extend(self.preset.stored)
+            keys, suites = self.preset.experiments[name]
+            self.preset.stored = self.field.solvers_beside(self.preset.entries, suites)
+            keys.extend(self.preset.stored)
 
     def add_entry(self, entry: Entry, where: str) -> None:
         if entry.key in self.preset.stored:
             raise StudyError(f"{where}: list {entry.key!r} under the main `solvers` as well.")
         super().add_entry(entry, where)
         limit = entry.options.get("time_limit", self.preset.time_limit)
-        self.field.refuse_more_time(limit, list(self.preset.suites), where)
-        seeds = entry.options.get("seeds")
-        # A program has no other way to say that it is deterministic.
-        deterministic = not entry.solver.random or (entry.solver.external and seeds == 1)
-        for name, suite in self.preset.suites.items():
-            if seeds is not None and not deterministic:
-                self.field.refuse_another("seeds", seeds, suite.seeds, f"{where}, on {name}")
+        self.field.refuse_more_time(limit, self.preset.stored_suites, where)
         for pattern, budget in entry.options.get("budget", {}).items():
-            suites = [s for s in self.field.study.suites_of("main") if s.name in self.preset.suites]
-            margins = [
-                budget.trials(dimension or 1) - stored
-                for suite in suites
-                if matches(suite.name, pattern)
-                for dimension, stored in zip(suite.dimensions, suite.budgets, strict=True)
-            ]
-            if margins and min(margins) > 0:
+            suites = [s for s in self.preset.suites if matches(s, pattern)]
+            if suites and all(self.field.is_exceeded(suite, budget) for suite in suites):
                 raise StudyError(
                     f"{where}: the budget {budget} is more than the stored study "
                     f"{self.field.name!r} gave its solvers, so the comparison would be unfair. "
                     "A solver's own budget can only be smaller."
                 )
 
-    def add_suites(self, experiment: str, listed: Any, where: str) -> list[str]:
-        what = f"suite of the stored study {self.field.name!r}:"
-        sizes = _sizes(listed or ["*"], self.stored_suites, where, what)
-        if experiment == "main":
-            self.main_sizes = sizes
-        names = []
-        for name, own_size in sizes.items():
-            suite = self.stored_suites[name]
-            size = self.default_size | self.main_sizes.get(name, {}) | own_size
-            for key, stored in (("budget", suite.budget), ("seeds", suite.seeds)):
-                self.field.refuse_another(
-                    key, size.get(key, stored), stored, f"{self.where}, on {name}"
-                )
-            most = max(map(len, suite.definition.series))
-            if size.get("instances", most) > most:
-                self.field.refuse_another("instances", size["instances"], most, f"{where} > {name}")
-            chosen = set(suite.definition.problems(size.get("instances")))
-            problems = tuple(problem for problem in suite.problems if problem in chosen)
-            names.append(self.add_suite(replace(suite, problems=problems), experiment))
-        return names
+    def select(self, experiment: str, listed: Any, where: str) -> dict[str, Size]:
+        main = [suite.name for suite in self.field.study.suites_of("main")]
+        sizes = _sizes(listed or ["*"], [main, self.stored_suites, self.definitions], where)
+        self.preset.stored_suites |= sizes.keys() & self.stored_suites.keys()
+        if sizes.keys() - self.stored_suites.keys():
+            self.stated_size.pop("budget", None)  # It is meant for the suites that have none.
+        return sizes
+
+    def sized(self, name: str, size: Size) -> Suite:
+        if name not in self.stored_suites:
+            return super().sized(name, size)
+        suite, size = self.stored_suites[name], self.stated_size | size
+        where = f"{self.where}, on {name}"
+        self.field.refuse_another("budget", size.get("budget", suite.budget), suite.budget, where)
+        most = max(map(len, suite.definition.series))
+        if size.get("instances", most) > most:
+            self.field.refuse_another("instances", size["instances"], most, where)
+        chosen = set(suite.definition.problems(size.get("instances")))
+        problems = tuple(problem for problem in suite.problems if problem in chosen)
+        return replace(suite, problems=problems, seeds=size.get("seeds", suite.seeds))
 
 
 def _size(settings: dict[str, Any] | None, where: str) -> Size:
@@ -292,18 +354,23 @@ def _size(settings: dict[str, Any] | None, where: str) -> Size:
 
 
 def _sizes(
-    listed: list[str] | dict[str, Any], known: Collection[str], where: str, what: str = "suite"
+    listed: list[str] | dict[str, Any], tiers: Sequence[Collection[str]], where: str
 ) -> dict[str, Size]:
-    """Each suite's settings. Its own name's come before those of a pattern such as gkls-*."""
+    """Each suite's settings. Its own name's come before those of a pattern such as gkls-*.
+
+    A pattern stands for the suites of the first tier in which it matches any.
+    """
+    known = list(dict.fromkeys(name for tier in reversed(tiers) for name in tier))
     pairs = listed.items() if isinstance(listed, dict) else [(name, None) for name in listed]
     sizes: dict[str, Size] = {}
     named: dict[str, Size] = {}
     patterns: dict[str, str] = {}
     for key, settings in pairs:
         size = _size(settings, f"{where} > {key}")
-        found = [name for name in known if matches(name, key)]
+        matching = ([name for name in tier if matches(name, key)] for tier in tiers)
+        found = next(filter(None, matching), [])
         if not found or fold(key) in map(fold, known):
-            name = match_name(key, known, what, where)
+            name = match_name(key, known, "suite", where)
             named[name] = size
             sizes.setdefault(name, {})
             continue

@@ -1,28 +1,27 @@
 """Reading the YAML files that users edit, and matching the names in them."""
 
+import contextlib
+import math
 import re
 from collections.abc import Iterable, Iterator
 from fnmatch import fnmatchcase
-from itertools import count
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
-import jsonschema
-import yaml
+from ruamel.yaml import YAML
+from ruamel.yaml.constructor import SafeConstructor
+from ruamel.yaml.error import MarkedYAMLError, YAMLError
+from ruamel.yaml.nodes import ScalarNode
 
 from exdirect.benchmark.files import StudyError, read_text
-from exdirect.support.checks import choose
+from exdirect.support.names import choose, fold
 
-_LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
-_MERGE = "tag:yaml.org,2002:merge"
-# Aliases of aliases can stand for more values than any memory holds.
 _MOST_VALUES = 200_000
-_WORDS = {"true": True, "false": False, "null": None, "~": None, "": None}
 
 
-def fold(name: str) -> str:
-    """The form in which names are compared: letter case, and "_" against "-", do not count."""
-    return name.strip().casefold().replace("_", "-")
+class Unquoted(str):
+    """A word from Snakemake's `--config`, which passes nested values on without reading them."""
 
 
 def matches(name: str, pattern: str) -> bool:
@@ -32,76 +31,82 @@ def matches(name: str, pattern: str) -> bool:
 
 def match_name(name: object, names: Iterable[str], what: str, where: str) -> str:
     """The one of `names` that is meant, or an error that suggests the closest."""
-    known = {fold(each): each for each in names}
     try:
-        return known.get(fold(str(name))) or choose(what, str(name), known.values())
+        return choose(what, str(name), names)
     except ValueError as error:
         raise StudyError(f"{where}: {error}") from None
 
 
 def parse_scalar(text: str) -> Any:
     """Read unquoted text as YAML 1.2 does: `1e-4` is a number and `no` is a word."""
-    if text.lower() in _WORDS:
-        return _WORDS[text.lower()]
-    if re.fullmatch(r"[-+]?[0-9]+(_[0-9]+)*", text):
-        return int(text)
-    if re.fullmatch(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]{1,2})?", text):
-        return float(text)
+    if re.fullmatch(r"[-+]?[\w.][\w.+-]*|~|", text):
+        with contextlib.suppress(YAMLError, ValueError):
+            return _load(text)
     return text
 
 
 def read_yaml(path: Path) -> dict[str, Any]:
     """The mapping in a YAML file. Its keys are text, and none may be given twice."""
     try:
-        node = yaml.compose(read_text(path), Loader=_LOADER)
-    except yaml.MarkedYAMLError as error:
+        document = _load(read_text(path))
+        # Aliases of aliases can stand for more values than any memory holds.
+        if any(islice(_values(document), _MOST_VALUES, None)):
+            raise StudyError(f"{path} has more than {_MOST_VALUES:,} values, with its aliases.")
+    except MarkedYAMLError as error:
         line = error.problem_mark.line + 1 if error.problem_mark else 1
         raise StudyError(f"{path}, line {line}: not valid YAML: {error.problem}.") from None
-    except yaml.YAMLError as error:
+    except (YAMLError, ValueError) as error:
         raise StudyError(f"{path} is not a YAML file: {error}") from None
-    if not isinstance(node, yaml.MappingNode):
-        raise StudyError(f"{path} must consist of `key: value` lines.")
-    try:
-        return _construct(node, path, count())
     except RecursionError:
         raise StudyError(f"{path}: an alias stands inside the value that it names.") from None
+    if not isinstance(document, dict):
+        raise StudyError(f"{path} must consist of `key: value` lines.")
+    return document
 
 
-def _construct(node: yaml.Node, path: Path, values: Iterator[int]) -> Any:
-    if next(values) > _MOST_VALUES:
-        raise StudyError(f"{path} has more than {_MOST_VALUES:,} values, with its aliases.")
-    if isinstance(node, yaml.ScalarNode):
-        return node.value if node.style else parse_scalar(node.value)
-    if isinstance(node, yaml.SequenceNode):
-        return [_construct(item, path, values) for item in node.value]
-    lines: dict[str, int] = {}
-    for key, _ in node.value:
-        line = key.start_mark.line + 1
-        if not isinstance(key, yaml.ScalarNode):
-            raise StudyError(f"{path}, line {line}: a key must be a name.")
-        if fold(key.value) in lines:
-            raise StudyError(
-                f"{path}: the key {key.value!r} is given twice, on lines "
-                f"{lines[fold(key.value)]} and {line}. Keep one."
-            )
-        lines[fold(key.value)] = line
-    mapping: dict[str, Any] = {}
-    for key, value in node.value:
-        built = _construct(value, path, values)
-        if key.tag != _MERGE:
-            mapping[key.value] = built
-            continue
-        # YAML's merge: the mapping's own keys win, and then those of the earlier source.
-        for source in built if isinstance(built, list) else [built]:
-            if not isinstance(source, dict):
-                raise StudyError(f"{path}, line {lines['<<']}: `<<` merges mappings only.")
-            taken = {*lines, *map(fold, mapping)}
-            mapping |= {name: each for name, each in source.items() if fold(name) not in taken}
-    return mapping
+def _load(text: str) -> Any:
+    reader = YAML(typ="safe", pure=True)
+    reader.Constructor = _Constructor
+    return reader.load(text)
+
+
+def _values(value: Any) -> Iterator[bool]:
+    """True once for the value, and once for each value inside it."""
+    yield True
+    if isinstance(value, dict | list):
+        for item in value.values() if isinstance(value, dict) else value:
+            yield from _values(item)
+
+
+class _Constructor(SafeConstructor):
+    """Keys and dates stay text, and merged keys stand where `<<` does, since order has meaning."""
+
+    def flatten_mapping(self, node: Any) -> None:
+        lines: dict[str, int] = {}
+        for key, _ in node.value:
+            if not isinstance(key, ScalarNode):
+                raise MarkedYAMLError(problem="a key must be a name", problem_mark=key.start_mark)
+            if (name := fold(key.value)) in lines:
+                both = f"on lines {lines[name]} and {key.start_mark.line + 1}"
+                problem = f"the key {key.value!r} is given twice, {both}. Keep one"
+                raise MarkedYAMLError(problem=problem, problem_mark=key.start_mark)
+            lines[name] = key.start_mark.line + 1
+            key.tag = key.tag if name == "<<" else "tag:yaml.org,2002:str"
+        super().flatten_mapping(node)
+        pairs = {fold(key.value): (key, value) for key, value in node.value}
+        merged = [name for name in pairs if name not in lines]
+        order = [each for name in lines for each in (merged if name == "<<" else [name])]
+        node.value, node.merge = [pairs[name] for name in order], None
+
+
+for _tag in ("timestamp", "value"):
+    _Constructor.add_constructor(f"tag:yaml.org,2002:{_tag}", _Constructor.construct_yaml_str)
 
 
 def conform(document: dict[str, Any], schema: dict[str, Any], source: str) -> dict[str, Any]:
     """Respell keys, words and numbers as the schema has them, then check against it."""
+    import jsonschema  # A job would otherwise load it, and its runs would depend on it.
+
     document = _respell(document, schema, schema, source)
     errors = jsonschema.Draft202012Validator(schema).iter_errors(document)
     error = jsonschema.exceptions.best_match(errors)
@@ -129,6 +134,8 @@ def _respell(value: Any, schema: dict[str, Any], root: dict[str, Any], where: st
     # Nested values given with --config arrive as text.
     if isinstance(value, str) and ("integer" in kinds or "number" in kinds):
         value = parse_scalar(value)
+    if kinds and isinstance(value, float) and math.isnan(value):
+        raise StudyError(f"{where}: give a number, not NaN.")
     if kinds == "string" and type(value) is int:
         return str(value)
     if "integer" in kinds and isinstance(value, float) and value.is_integer():

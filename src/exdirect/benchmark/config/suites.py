@@ -2,22 +2,28 @@
 
 import re
 from collections import Counter
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 from exdirect.benchmark.config.budgets import Budget
 from exdirect.benchmark.config.layout import Layout
-from exdirect.benchmark.config.settings import conform, fold, match_name, matches, read_yaml
+from exdirect.benchmark.config.own_problems import OwnProblems
+from exdirect.benchmark.config.settings import conform, match_name, matches, read_yaml
 from exdirect.benchmark.files import StudyError
-from exdirect.benchmark.fingerprints import Sources
+from exdirect.benchmark.fingerprints import Source
 from exdirect.benchmark.protocol import SuiteProtocol
 from exdirect.benchmark.targets import target_key
+from exdirect.support.names import fold
 
 LADDER = [1e-2, 1e-3, 1e-4]
 HEADLINE = 1e-3
 MOST_PROBLEMS = 100_000
 _TUNING: dict[Any, str] = {True: "tuned", False: "unseen"}
+
+Members = dict[str, tuple[str, ...]]
+"""The study's own problems that each folded name stands for: one, or a file's whole family."""
 
 
 @dataclass(frozen=True)
@@ -65,40 +71,59 @@ class Suite:
     seeds: int
 
 
-def read_definitions(layout: Layout, sources: Sources) -> dict[str, Definition]:
-    """The suites of the YAML files, and one for each Python file that none of them lists."""
+def read_definitions(
+    layout: Layout, own: OwnProblems, given: Mapping[str, dict[str, Any]] | None = None
+) -> dict[str, Definition]:
+    """The suites of the YAML files, one for each Python file that none lists, and those `given`.
+
+    A given suite replaces the study folder's of the same name, and that one the installed one.
+    """
     schema = layout.schema("suites")
-    own = layout.files("problems", ".py")
+    files = {stem: own.names_in(stem) for stem in own.files}
+    members: Members = {fold(name): (name,) for names in files.values() for name in names}
+    members |= {fold(stem): names for stem, names in files.items()}
     found: dict[str, tuple[Definition, Path]] = {}
 
     def add(definition: Definition, path: Path) -> None:
-        if fold(definition.name) in found:
-            other = found[fold(definition.name)][1]
+        _, other = found.get(fold(definition.name), (None, None))
+        if other is not None and other.parent == path.parent:
             raise StudyError(f"The suite {definition.name!r} is defined in {other} and in {path}.")
         found[fold(definition.name)] = definition, path
 
-    for path in layout.files("problems", ".yaml", ".yml").values():
+    layers = layout.layers("problems", ".yaml", ".yml")
+    for path in (path for layer in layers for path in layer.values()):
         document = conform(read_yaml(path), schema, str(path))
         for name, settings in document["suites"].items():
             where = f"{path} > suites > {name}"
-            add(_define(name, document.get("defaults", {}) | settings, own, where), path)
+            add(_define(name, document.get("defaults", {}) | settings, members, where), path)
     listed = {name for definition, _ in found.values() for name in definition.tolerances}
-    for name, path in own.items():
-        if name not in listed:
-            title = sources.read(path).docstring.partition("\n")[0].removesuffix(".") or name
-            settings = {"title": title, "problems": [name], "in_every_preset": True}
-            add(_define(name, settings, own, str(path)), path)
-    return {definition.name: definition for definition, _ in found.values()}
+    for stem, path in own.files.items():
+        if listed.isdisjoint(files[stem]):
+            title = Source(path).docstring.partition("\n")[0].removesuffix(".") or stem
+            settings = {"title": title, "problems": [stem]}
+            settings["in_every_preset"] = layout.folder is not None
+            add(_define(stem, settings, members, str(path)), path)
+    definitions = {key: definition for key, (definition, _) in found.items()}
+    members |= {fold(name): (name,) for name in own.given}
+    for name, settings in conform({"suites": dict(given or {})}, schema, "compare")[
+        "suites"
+    ].items():
+        definition = _define(name, settings, members, f"compare > suites > {name}")
+        if own.given.keys() >= definition.tolerances.keys():
+            definition = replace(definition, series=(definition.problems(),))
+        definitions[fold(name)] = definition
+    return {definition.name: definition for definition in definitions.values()}
 
 
-def _define(name: str, settings: dict[str, Any], own: dict[str, Path], where: str) -> Definition:
+def _define(name: str, settings: dict[str, Any], own: Members, where: str) -> Definition:
     if "problems" not in settings:
         raise StudyError(f"{where}: the key 'problems' is missing.")
     series: list[tuple[str, ...]] = []
     problems: list[str] = []
     for item in settings["problems"]:
-        series.append(_expand(item, own, MOST_PROBLEMS - len(problems), where))
-        problems += series[-1]
+        for each in _series_in(item, own, where):
+            series.append(_expand(each, own, MOST_PROBLEMS - len(problems), where))
+            problems += series[-1]
     if len(set(problems)) < len(problems):
         twice = Counter(problems).most_common(1)[0][0]
         raise StudyError(f"{where} > problems: {twice!r} is listed twice.")
@@ -106,7 +131,8 @@ def _define(name: str, settings: dict[str, Any], own: dict[str, Path], where: st
     tolerances: dict[str, tuple[float, ...]]
     if isinstance(given, dict):
         targets, headline = ["per-problem"], "per-problem"
-        tolerances = {p: (_own_tolerance(p, given, where),) for p in problems}
+        folded = {fold(key): tolerance for key, tolerance in given.items()}
+        tolerances = {p: (_own_tolerance(p, folded, where),) for p in problems}
     else:
         ladder = sorted(set(given), reverse=True)
         targets = [target_key(kind, tolerance) for tolerance in ladder]
@@ -151,25 +177,34 @@ def _classify(problems: list[str], classes: dict[str, list[str]], where: str) ->
     return found
 
 
-def _expand(item: str, own: dict[str, Path], room: int, where: str) -> tuple[str, ...]:
-    for name in own:
-        if fold(name) == fold(item):
-            return (name,)
-    span = re.fullmatch(r"(.+)/([0-9]{1,99})\.\.([0-9]{1,99})", fold(item))
-    if span is None:
-        return (fold(item),)
-    first, last = int(span[2]), int(span[3])
-    if first > last:
-        raise StudyError(f"{where} > problems: the range {item!r} is empty.")
-    if last - first >= room:
+def _series_in(item: str, own: Members, where: str) -> Iterator[str]:
+    """A range before the slash, as in bbob-2d-f1..24/1..5, gives a series for each number."""
+    span = re.fullmatch(r"([^/]*?)([0-9]{1,99})\.\.([0-9]{1,99})(/.+)", item)
+    if span is None or fold(item) in own:
+        return iter([item])
+    return (f"{span[1]}{number}{span[4]}" for number in _range(span, where))
+
+
+def _range(span: re.Match[str], where: str) -> range:
+    if numbers := range(int(span[2]), int(span[3]) + 1):
+        return numbers
+    raise StudyError(f"{where} > problems: the range {span[0]!r} is empty.")
+
+
+def _expand(item: str, own: Members, room: int, where: str) -> tuple[str, ...]:
+    if fold(item) in own:
+        return own[fold(item)]
+    span = re.fullmatch(r"(.+/)([0-9]{1,99})\.\.([0-9]{1,99})", fold(item))
+    numbers = _range(span, where) if span else range(1)
+    if numbers.stop - numbers.start > room:
         raise StudyError(
             f"{where} > problems: with {item!r} the suite has more than {MOST_PROBLEMS:,} problems."
         )
-    return tuple(f"{span[1]}/{number}" for number in range(first, last + 1))
+    names = (f"{span[1]}{number}" if span else fold(item) for number in numbers)
+    return tuple(own.get(name, (name,))[0] for name in names)
 
 
-def _own_tolerance(problem: str, given: dict[str, float], where: str) -> float:
-    folded = {fold(name): tolerance for name, tolerance in given.items()}
+def _own_tolerance(problem: str, folded: dict[str, float], where: str) -> float:
     for name in (problem, problem.partition("/")[0]):
         if fold(name) in folded:
             return folded[fold(name)]

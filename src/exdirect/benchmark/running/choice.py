@@ -1,6 +1,5 @@
 """Choosing one run by the names of its solver and problem, as a study would make it."""
 
-import difflib
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -8,15 +7,14 @@ from typing import Any
 
 from exdirect.benchmark.config.budgets import Budget
 from exdirect.benchmark.config.entries import Entry
-from exdirect.benchmark.config.settings import fold, match_name, parse_scalar
-from exdirect.benchmark.config.solver_files import find_solvers, read_solver
+from exdirect.benchmark.config.settings import match_name, parse_scalar
+from exdirect.benchmark.config.solvers import find_solvers, read_solver
 from exdirect.benchmark.config.suites import LADDER, Definition, Suite, read_definitions
 from exdirect.benchmark.files import StudyError
 from exdirect.benchmark.protocol import SuiteProtocol
-from exdirect.benchmark.running.instances import load_problem
-from exdirect.benchmark.running.launch import missing_libraries
 from exdirect.benchmark.running.plan import Plan, budgets_of, derive_seed
 from exdirect.problems import Problem
+from exdirect.support.names import fold, unknown
 
 # For a problem whose suite the preset does not run.
 DEFAULT_BUDGET = Budget(1000, per_variable=True)
@@ -72,7 +70,7 @@ def choose_run(
     if seed < 0:
         raise StudyError(f"--seed: the replicates count from 0, so there is no {seed}.")
     entry = _entry(plan, solver, params or {})
-    definitions = read_definitions(plan.layout, plan.sources)
+    definitions = read_definitions(plan.layout, plan.own_problems)
     name, loaded = _problem(plan, problem, definitions)
     if obstacle := entry.solver.obstacle(loaded.dimension, loaded.n_constraints):
         raise StudyError(f"{entry.solver.name} {obstacle}, so it cannot be run on {name}.")
@@ -108,12 +106,15 @@ def choose_run(
 def _entry(plan: Plan, given: str, params: Mapping[str, Any]) -> Entry:
     listed = {fold(key): entry for key, entry in plan.preset.entries.items()}
     entry = plan.preset.entries.get(given)
+    if entry is None and (alike := [e for e in listed.values() if e.solver.name == given]):
+        entry = Entry(alike[0].solver, {}, {})
     if entry is None:
         name, *settings = given.split(":")
-        path, paths = Path(name), find_solvers(plan.layout)
-        if not (path.suffix.lower() == ".py" and path.is_file()):
-            path = paths[match_name(name, paths, "solver", "SOLVER")]
-        entry = Entry(read_solver(path.stem, path, plan.sources), {}, {})
+        path, found = Path(name), find_solvers(plan.layout)
+        if path.suffix.lower() == ".py" and path.is_file():
+            found[name := path.stem] = path
+        name = match_name(name, found, "solver", "SOLVER")
+        entry = Entry(read_solver(name, found[name]), {}, {})
         params = dict(map(parse_parameter, settings)) | dict(params)
     solver = entry.solver
     if solver.external:
@@ -121,9 +122,7 @@ def _entry(plan: Plan, given: str, params: Mapping[str, Any]) -> Entry:
             f"{solver.name} is a program that the rule in {solver.path} starts, and only a Python "
             "solver can be tried. Run it through snakemake, with a preset of one problem."
         )
-    needs = {f"solver {solver.name!r}": plan.sources.libraries(solver.path, required=True)}
-    if missing := list(missing_libraries(needs)):
-        raise StudyError("\n".join(missing))
+    solver.load()
     values = entry.params | {
         (name := solver.parameter(spelling, "--param")): _listed(value, solver.defaults.get(name))
         for spelling, value in params.items()
@@ -156,23 +155,21 @@ def _listed(value: Any, default: Any) -> Any:
 
 def _problem(plan: Plan, given: str, definitions: dict[str, Definition]) -> tuple[str, Problem]:
     """The problem's name as suites spell it, which its seeds depend on, and the problem."""
-    own, path = dict(plan.own_problems), Path(given)
+    own, path = plan.own_problems, Path(given)
     if path.suffix.lower() == ".py" and path.is_file():
-        own[given := path.stem] = path
-    name = {fold(each): each for each in own}.get(fold(given), fold(given))
+        own.files[given := path.stem] = path
     listed = {problem for each in definitions.values() for problem in each.tolerances}
+    names = [*listed, *own.files, *own.given, *plan.problems()]
+    name = {fold(each): each for each in names}.get(fold(given), fold(given))
+    is_own = name in own.given or own.file(name) is not None
     try:
-        problem = load_problem(name, own)
+        problem = own.load(name)
     except StudyError as error:
-        if name in own or name in listed or not str(error).startswith("Unknown problem"):
+        if is_own or name in listed or not str(error).startswith("Unknown problem"):
             raise
-        known = {fold(each): each for each in [*listed, *own]}
-        close = [known[each] for each in difflib.get_close_matches(name, known, n=3)]
-        hint = f" Did you mean {' or '.join(map(repr, close))}?" if close else ""
-        raise StudyError(
-            f"PROBLEM: Unknown problem {given!r}.{hint} The files in problems/ name them all."
-        ) from None
-    is_alias = name not in own and name not in listed and problem.name in listed
+        hint = unknown("problem", given, sorted(names))
+        raise StudyError(f"PROBLEM: {hint} The files in problems/ name them all.") from None
+    is_alias = not is_own and name not in listed and problem.name in listed
     return problem.name if is_alias else name, problem
 
 

@@ -1,87 +1,186 @@
-"""Generating a study's problems, and the file that describes them."""
+"""Generating a study's problems before any run, and the file that describes them."""
 
+import contextlib
+from collections import defaultdict
+from collections.abc import Iterable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
+from exdirect.benchmark.base_functions import function_of
 from exdirect.benchmark.config.field import Field
 from exdirect.benchmark.config.suites import Suite
 from exdirect.benchmark.files import StudyError, read_document, write_document
-from exdirect.benchmark.fingerprints import run_file
+from exdirect.benchmark.fingerprints import Source, content_digest, digest
 from exdirect.benchmark.running import signatures
+from exdirect.benchmark.running.dependencies import Dependencies, Observer
 from exdirect.benchmark.running.description import describe
-from exdirect.benchmark.running.plan import Plan
-from exdirect.problems import Problem, load
+from exdirect.benchmark.running.forking import in_child
+from exdirect.benchmark.running.plan import CHANGED, Plan
 
 FORMAT = "exdirect-instances"
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 _REMEDY = "Delete it and run snakemake again."
 
 Instances = dict[str, dict[str, Any]]
 """Each problem's description by name; docs/formats.md lists the fields."""
 
 
-def load_problem(name: str, own_problems: dict[str, Path]) -> Problem:
-    """The `problem` in the study's own file of that name, or else the built-in one."""
-    if name not in own_problems:
-        try:
-            return load(name)
-        except (ValueError, ImportError) as error:
-            raise StudyError(str(error)) from None
-    problem = getattr(run_file(own_problems[name]), "problem", None)
-    if not isinstance(problem, Problem):
-        raise StudyError(f"{own_problems[name]} must have a line `problem = Problem(...)`.")
-    return problem
-
-
 def write_instances(plan: Plan, path: Path | None = None) -> None:
-    """Generate every problem once, so that a faulty or changed one stops the study at once."""
-    field = plan.preset.stored_field
-    stored = {} if field is None else field.problems()
-    instances: Instances = {}
-    for suite in plan.preset.suites.values():
-        for name in suite.problems:
-            if name not in instances:
-                if field is not None and name in stored:
-                    instances[name] = _describe_unchanged(name, plan, field, stored[name])
-                else:
-                    instances[name] = _describe(name, plan)
-            _check_kind(suite, name, instances[name])
-    content = {"fingerprint": plan.instances_fingerprint(), "instances": instances}
+    """Describe the problems, and note what each file of them used."""
+    fingerprint = plan.instances_fingerprint()
+    dependencies: Dependencies = {}
+    instances, used_by_file = describe_problems(plan)
+    for file, used in used_by_file.items():
+        plan.dependencies.write(_name_of(fingerprint, file), used)
+        dependencies |= used
+    plan.dependencies.write(fingerprint, dependencies)
+    content = {"fingerprint": fingerprint, "instances": instances}
     write_document(path or _usual_path(plan), FORMAT, FORMAT_VERSION, content, indent=None)
 
 
-def _describe(name: str, plan: Plan) -> dict[str, Any]:
-    problem = load_problem(name, plan.own_problems)
-    file = plan.own_problems.get(name)
-    code = None if file is None else plan.sources.own_fingerprint(file)
-    return describe(problem, str(file or name), own=file is not None) | {"code": code}
+def read_instances(plan: Plan, path: Path | None = None) -> Instances:
+    path, fingerprint = path or _usual_path(plan), plan.instances_fingerprint()
+    document = read_document(path, FORMAT, FORMAT_VERSION, _REMEDY)
+    if document.get("fingerprint") != fingerprint:
+        raise StudyError(f"{path} describes other problems. {CHANGED}")
+    if plan.dependencies.read(fingerprint) is None:
+        raise StudyError(f"{path} has lost the list of what its problems used. {_REMEDY}")
+    return document["instances"]
 
 
-def _describe_unchanged(
-    name: str, plan: Plan, field: Field, stored: dict[str, Any]
-) -> dict[str, Any]:
-    remedy = "or leave its suite out with `suites`" if plan.preset.against else "or renew all"
-    if stored.get("code") and name not in plan.own_problems:
-        raise StudyError(
-            f"The stored study {field.name!r} ran on a problem of its own, {name}. Copy its file "
-            f"into problems/, {remedy}."
-        )
-    present = _describe(name, plan)
-    if what := signatures.change(stored, present):
+def described_from(plan: Plan, problems: Iterable[str]) -> Dependencies:
+    """The files that the descriptions of the study's own among these problems rest on."""
+    fingerprint = plan.instances_fingerprint()
+    dependencies: Dependencies = {}
+    for file in set(map(plan.problem_file, problems)) - {None}:
+        dependencies |= _users_files(plan.dependencies.read(_name_of(fingerprint, file)) or {})
+    return dependencies
+
+
+def describe_problems(plan: Plan) -> tuple[Instances, dict[Path | None, Dependencies]]:
+    """Generate every problem once, so that a faulty or changed one stops the study at once.
+
+    Each file's problems get a process of their own, which tells what they used.
+    """
+    by_file: dict[Path | None, list[str]] = {}
+    for name in plan.problems():
+        by_file.setdefault(plan.problem_file(name), []).append(name)
+    field = plan.preset.stored_field
+    stored = _stored_descriptions(plan, field) if field else {}
+    instances: Instances = {}
+    used: dict[Path | None, Dependencies] = {}
+    with contextlib.closing(Observer(plan.states)) as observer:
+        for file, names in by_file.items():
+            observer.forget_children()
+            work = partial(_describe_all, plan, names, observer)
+            described = in_child(work, f"checking {file or 'the problems'}")
+            used[file] = observer.dependencies()
+            code = file and _code_digest(file)
+            instances |= {name: each | {"code": code} for name, each in described.items()}
+            if file is not None:
+                instances[names[0]]["files"] = _by_short_name(used[file])
+    if field is not None:
+        for name, before in stored.items():
+            _check_unchanged(name, before, instances[name], plan, field)
+    for suite in plan.preset.suites.values():
+        for name in suite.problems:
+            _check_kind(suite, name, instances[name])
+    return {name: instances[name] for name in plan.problems()}, used
+
+
+def _describe_all(plan: Plan, names: list[str], observer: Observer) -> Instances:
+    observer.watch()
+    described = {}
+    for name in names:
+        problem, file = plan.load_problem(name), plan.problem_file(name)
+        own = file is not None or name in plan.own_problems.given
+        where = f"{file} ({name})" if file and "/" in name else str(file or name)
+        described[name] = describe(problem, where, own=own) | {"own": own}
+        if own and (function := function_of(problem.name)) != problem.name:  # A built-in, renamed.
+            described[name]["instance_of"] = described[name].get("instance_of") or function
+    return described
+
+
+def _users_files(dependencies: Dependencies) -> Dependencies:
+    return {name: state for name, state in dependencies.items() if name.startswith("file:")}
+
+
+def _by_short_name(dependencies: Dependencies) -> dict[str, str]:
+    """The users' files by folder and name, as a colleague who keeps them elsewhere would see them.
+
+    Files that share such a name are left out.
+    """
+    found = defaultdict(set)
+    for name, state in _users_files(dependencies).items():
+        found["/".join(Path(name.removeprefix("file:")).parts[-2:])].add(state)
+    return {name: state for name, (state, *more) in found.items() if state and not more}
+
+
+def _code_digest(file: Path) -> str:
+    """Summaries' field `code`: of the file, the neighbours that it imports, and its `FILES`."""
+    paths = [file]
+    for path in paths:
+        for name in Source(path).imports:
+            module = file.parent / name.partition(".")[0]
+            package = sorted(module.rglob("*.py")) if (module / "__init__.py").is_file() else []
+            found = package or filter(Path.is_file, [module.with_name(f"{module.name}.py")])
+            paths += [each for each in found if each not in paths]
+    data = list(map(content_digest, Source(file).data_files))
+    return digest([[Source(path).code for path in paths], [data]])
+
+
+def _stored_descriptions(plan: Plan, field: Field) -> Instances:
+    """Of the problems on which stored runs are used. A user's problem must be there again."""
+    described = field.problems()
+    suites = [
+        suite for suite in plan.preset.suites.values() if suite.name in plan.preset.stored_suites
+    ]
+    # Only the first problem of a file lists what the file used.
+    files = {each["code"]: each["files"] for each in described.values() if "files" in each}
+    stored = {name: described[name] for s in suites for name in s.problems if name in described}
+    for name, each in stored.items():
+        each["files"] = files.get(each.get("code"), {})
+        present = plan.problem_file(name) or name in plan.own_problems.given
+        if (each.get("own") or each.get("code")) and not present:
+            raise StudyError(
+                f"The stored study {field.name!r} ran on a problem of its own, {name}. Copy its "
+                f"file into problems/ or pass it to compare, {_otherwise(plan)}."
+            )
+    return stored
+
+
+def _check_unchanged(
+    name: str, stored: dict[str, Any], present: dict[str, Any], plan: Plan, field: Field
+) -> None:
+    # A problem that was or is given in Python has no file to compare.
+    in_files = stored.get("code") and present["code"]
+    what = signatures.change(stored if in_files else stored | {"code": present["code"]}, present)
+    for file, state in present.get("files", {}).items():
+        if not what and stored["files"].get(file, state) != state:
+            what = f"{file}, which it uses"
+    if what:
         raise StudyError(
             f"The problem {name} has changed since the stored study {field.name!r} ran on it "
             f"(commit {field.study.commit or 'unknown'}): {what}. The stored runs cannot be "
-            f"compared with new ones. Restore the problem, {remedy}."
+            f"compared with new ones. Restore the problem, {_otherwise(plan)}."
         )
-    if present["code"] and "signature" not in stored:
+    if present["own"] and "signature" not in stored:
         print(f"{field.name} is in format 1, so only the optimum of {name} could be compared.")
-    return present
+
+
+def _otherwise(plan: Plan) -> str:
+    return "or leave its suite out with `suites`" if plan.preset.against else "or renew all"
 
 
 def _check_kind(suite: Suite, name: str, instance: dict[str, Any]) -> None:
     kind = suite.definition.kind
     if kind == "distance" and instance["x"] is None:
         raise StudyError(f"The suite {suite.name!r} needs the optimum's x of {name!r}.")
+    if suite.definition.protocol.score and instance["value"] is None:
+        raise StudyError(
+            f"The suite {suite.name!r} has COCO's score, which needs the optimum of {name!r}."
+        )
     if kind == "reduction" and instance["value"] is not None:
         raise StudyError(
             f"The suite {suite.name!r} is of the kind 'reduction', which is for problems with no "
@@ -89,12 +188,8 @@ def _check_kind(suite: Suite, name: str, instance: dict[str, Any]) -> None:
         )
 
 
-def read_instances(plan: Plan, path: Path | None = None) -> Instances:
-    path = path or _usual_path(plan)
-    document = read_document(path, FORMAT, FORMAT_VERSION, _REMEDY)
-    if document.get("fingerprint") != plan.instances_fingerprint():
-        raise StudyError(f"{path} belongs to other problem definitions. {_REMEDY}")
-    return document["instances"]
+def _name_of(fingerprint: str, file: Path | None) -> str:
+    return f"{fingerprint}.{digest(file and file.name)}"
 
 
 def _usual_path(plan: Plan) -> Path:

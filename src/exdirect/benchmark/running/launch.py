@@ -3,38 +3,23 @@
 import importlib.util
 import math
 from collections.abc import Collection, Iterable
-from typing import IO
 
+from exdirect.benchmark.config.entries import Entry
+from exdirect.benchmark.config.modules import missing_library
 from exdirect.benchmark.files import StudyError
-from exdirect.benchmark.running.journal import take_lock
+from exdirect.benchmark.running.forking import in_child
 from exdirect.benchmark.running.plan import Batch, Plan, nominal_budget
+from exdirect.support.locks import FileLock
 
-_EXTRAS = {
-    "PyNomad": "nomad",
-    "cma": "workflow",
-    "cocoex": "coco",
-    "egobox": "egobox",
-    "nlopt": "workflow",
-    "optiprofiler": "cutest",
-    "pymoo": "workflow",
-}
-_held_locks: list[IO[bytes]] = []
+_held_locks: list[FileLock] = []
 
 
 def prepare(plan: Plan, pending_rules: Collection[str], forced_rules: Collection[str]) -> None:
     """Refuse to start if the study cannot finish, and forget the runs of forced rules."""
     _lock(plan)
     entries = [e for e in plan.preset.entries.values() if e.solver.rule in pending_rules]
-    needs = {
-        f"solver {e.solver.name!r}": plan.sources.libraries(e.solver.path, required=True)
-        for e in entries
-        if not e.solver.external
-    }
     if entries or "instances" in pending_rules:
-        suites = plan.preset.suites.items()
-        needs |= {f"suite {name!r}": list(suite.definition.libraries) for name, suite in suites}
-    if missing := list(missing_libraries(needs)):
-        raise StudyError("\n".join(missing))
+        in_child(lambda: check_imports(plan, entries), "importing the solvers")
     for entry in entries:
         if entry.solver.rule in forced_rules:
             for file in plan.journal_folder(entry).glob("*.jsonl"):
@@ -43,25 +28,23 @@ def prepare(plan: Plan, pending_rules: Collection[str], forced_rules: Collection
 
 def _lock(plan: Plan) -> None:
     plan.results.mkdir(parents=True, exist_ok=True)
-    _held_locks.append((plan.results / ".lock").open("ab"))
-    if not take_lock(_held_locks[-1], wait=False):
-        raise StudyError(f"Another snakemake is working in {plan.results}. Wait for it or stop it.")
+    try:
+        _held_locks.append(FileLock(plan.results / ".lock"))
+    except BlockingIOError:
+        raise StudyError(
+            f"Another snakemake is working in {plan.results}. Wait for it or stop it."
+        ) from None
 
 
-def missing_libraries(needs: dict[str, list[str]]) -> Iterable[str]:
-    """A sentence for each library that is not installed, with the first that needs it."""
-    users = {module: who for who, modules in reversed(needs.items()) for module in modules}
-    for module, who in users.items():
-        if importlib.util.find_spec(module.partition(".")[0]) is None:
-            advice = "Install it"
-            if extra := _EXTRAS.get(module):
-                advice = (
-                    f"Install exdirect's extra {extra!r} (in a clone: pip install '.[{extra}]')"
-                )
-            yield (
-                f"The {who} needs the library {module}, which is not installed. "
-                f"{advice}, or leave out what needs it."
-            )
+def check_imports(plan: Plan, entries: Iterable[Entry]) -> None:
+    """Import the solvers, and look for the libraries that the suites name."""
+    for name, suite in plan.preset.suites.items():
+        for module in suite.definition.libraries:
+            if importlib.util.find_spec(module.partition(".")[0]) is None:
+                raise missing_library(module, f"The suite {name!r}")
+    for entry in entries:
+        if not entry.solver.external:
+            entry.solver.load()
 
 
 def memory_mb(batch: Batch) -> int:

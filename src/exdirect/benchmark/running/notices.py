@@ -7,6 +7,7 @@ from pathlib import Path
 from exdirect.benchmark.config.entries import Entry
 from exdirect.benchmark.config.preset import Preset
 from exdirect.benchmark.running.run_files import FinishedRun
+from exdirect.support.names import counted
 
 PROGRESS_SECONDS = 30.0
 
@@ -22,7 +23,25 @@ def command_to_repeat(
     return shlex.join(["exdirect", "try", solver, problem, *words])
 
 
-class Notices:
+class Listener:
+    """What a job calls as it works."""
+
+    def begin(self, problem: str) -> None:
+        """A run starts."""
+
+    def progress(self, trials: int) -> None:
+        """The run goes on."""
+
+    def end(self, run: FinishedRun, origin: str) -> None:
+        """`origin` is the file and line at which the solver raised, if it did."""
+
+
+def failure_of(key: str, run: FinishedRun) -> str:
+    spent = counted(run.trials, "trial")
+    return f"{key}: {run.status} on {run.problem} after {spent}: {run.message}"
+
+
+class Notices(Listener):
     """Tells of a job's progress now and then, and at once of its first failure of each kind."""
 
     def __init__(self, preset: Preset, entry: Entry, n_runs: int, log: Path | None) -> None:
@@ -42,13 +61,11 @@ class Notices:
             print(f"{self._entry.key}: {place}, {trials} trials so far", flush=True)
 
     def end(self, run: FinishedRun, origin: str) -> None:
-        """`origin` is the file and line at which the solver raised, if it did."""
         if run.status in self._told:
             return
         self._told.add(run.status)
         key = self._entry.key
-        spent = f"{run.trials} trial{'s' * (run.trials != 1)}"
-        lines = [f"{key}: {run.status} on {run.problem} after {spent}: {run.message}"]
+        lines = [failure_of(key, run)]
         if origin:
             lines.append(f"Raised in {origin}")
         if self._log is not None:

@@ -1,38 +1,40 @@
 """The runs that a preset asks for, their seeds and fingerprints, and their grouping into jobs.
 
-A fingerprint covers everything that a result depends on. It is part of the result's file name, so
-a stale result is never found, whatever the files' dates.
+A result's name has a fingerprint of all that was asked for, and a number that moves on when
+something that it used has changed. So a stale result is never found, whatever the files' dates.
 """
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cache, cached_property, partial
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from exdirect.benchmark.config.budgets import NOMINAL_DIMENSION, Budget
 from exdirect.benchmark.config.entries import Entry
 from exdirect.benchmark.config.layout import Layout, slug
 from exdirect.benchmark.config.own_problems import OwnProblems
-from exdirect.benchmark.config.preset import read_preset
+from exdirect.benchmark.config.preset import Given, read_preset
 from exdirect.benchmark.config.suites import Suite
-from exdirect.benchmark.files import StudyError, read_text
-from exdirect.benchmark.fingerprints import PACKAGE, Sources, digest, versions_of
+from exdirect.benchmark.files import StudyError
+from exdirect.benchmark.fingerprints import digest, file_fingerprint, package_fingerprint
+from exdirect.benchmark.installation import version
 from exdirect.benchmark.protocol import SuiteProtocol
-from exdirect.problems import Problem
+from exdirect.benchmark.running.dependencies import DependencyFiles, States
+from exdirect.benchmark.running.forking import in_child
 
-_RUNNING = Path(__file__).parent
-# The code that every run passes through, with the built-in problems among its imports.
-_HARNESS = _RUNNING / "supervisor.py"
-# These decide how a run is made too. Their imports, which only read presets, do not.
-_AROUND_THE_HARNESS = ("jobs.py", "external.py", "instances.py")
+if TYPE_CHECKING:
+    from exdirect.problems import Problem
+
+CHANGED = "A solver, problem or preset has changed since the workflow started. Run snakemake again."
 
 
 @dataclass(frozen=True)
 class Run:
     """One solver entry on one problem.
 
-    Runs with the same `key` make the same trials, up to where their last target stops them.
+    Runs with the same `key` and dependencies make the same trials, up to where their last target
+    stops them.
     """
 
     key: str
@@ -62,18 +64,28 @@ class Batch:
 
 
 class Plan:
-    """The study that the working directory and `--config` describe."""
+    """The study that the working directory and `--config` describe, or else `given` does."""
 
-    def __init__(self, base: str | Path = ".", overrides: dict[str, Any] | None = None) -> None:
+    def __init__(
+        self,
+        base: str | Path = ".",
+        overrides: dict[str, Any] | None = None,
+        given: Given | None = None,
+    ) -> None:
         self.overrides = overrides or {}
-        self.layout = Layout(Path() if Path(base).samefile(".") else Path(base))
-        self.sources = Sources()
-        self.preset = read_preset(self.layout, self.sources, self.overrides)
+        base = Path() if Path(base).samefile(".") else Path(base)
+        self.layout = Layout(base, None if given else Path())
+        self.own_problems = OwnProblems(self.layout, given.problems if given else None)
+        self.states = States()
+        read = partial(read_preset, self.layout, self.own_problems, self.overrides, given)
+        # Reading may run users' files. What they import must not count as used by every run.
+        self.preset = read() if given else in_child(read, "reading the solvers and problems")
         self.results = Path("results", self.preset.name)
-        self.own_problems = self.layout.files("problems", ".py")
-        self._fingerprint = cache(self.sources.fingerprint)
-        self._problem_fingerprint = cache(self._problem_fingerprint_of)
+        self.dependencies = DependencyFiles(self.results / "dependencies", self.states)
         self.batches_of = cache(self._batches_of)
+        self.problem_file = cache(self.own_problems.file)
+        self._file_fingerprint = cache(file_fingerprint)
+        self._problem_fingerprint = cache(self._problem_fingerprint_of)
 
     def batches(self) -> list[Batch]:
         return [batch for key in self.preset.entries for batch in self.batches_of(key).values()]
@@ -82,10 +94,12 @@ class Plan:
         for key, entry in self.preset.entries.items():
             if entry.folder == folder and name in self.batches_of(key):
                 return self.batches_of(key)[name]
-        raise StudyError(
-            f"The study has no batch {folder}/{name}: a solver, problem or preset has changed "
-            "since the workflow started. Run snakemake again."
-        )
+        raise StudyError(f"The study has no batch {folder}/{name}. {CHANGED}")
+
+    def whole_batch(self, entry: Entry) -> Batch:
+        """All the entry's runs, for a study that stores none."""
+        problems = [(suite, name) for suite in self._suites_of(entry) for name in suite.problems]
+        return Batch(entry, "", tuple(problems), 0)
 
     def run_file(self, batch: Batch) -> Path:
         return self.results / "runs" / batch.entry.folder / f"{batch.name}.json"
@@ -110,11 +124,8 @@ class Plan:
                 key = digest(content, seed, suite.name if entry.solver.external else None)
                 yield Run(key, *place, replicate, seed, budgets, *targets, definition.protocol)
 
-    def load_problem(self, name: str) -> Problem:
-        return OwnProblems(self.layout).load(name)
-
-    def reproduction_fingerprint(self) -> str:
-        return self.sources.fingerprint(PACKAGE / "benchmark" / "reproduction.py")
+    def load_problem(self, name: str) -> "Problem":
+        return self.own_problems.load(name)
 
     def problems(self) -> list[str]:
         suites = self.preset.suites.values()
@@ -124,37 +135,23 @@ class Plan:
         suites = self.preset.suites.values()
         problems = [self._problem_fingerprint(s.name, p) for s in suites for p in s.problems]
         kinds = [suite.definition.kind for suite in suites]
-        code = self.sources.read(_RUNNING / "signatures.py").code
-        return digest(self._harness_fingerprint, code, problems, kinds, self._field_fingerprint)
+        return self.dependencies.name_for(digest(problems, kinds, self._field_fingerprint))
+
+    def reproduction_fingerprint(self) -> str:
+        folders = "engine", "history", "inputs", "local", "loop", "problems", "support"
+        files = "[!c]*.py", "benchmark/reproduction.py", *(f"{name}/**/*.py" for name in folders)
+        return digest(package_fingerprint(*files), [*map(version, ("numba", "numpy", "scipy"))])
 
     def summary_fingerprint(self) -> str:
         preset = self.preset
         entries = [(e.key, e.solver.setup, e.limits) for e in preset.entries.values()]
         suites = [repr(suite) for suite in preset.suites.values()]
-        files = sorted((PACKAGE / "benchmark" / "summary").glob("*.py"))
         return digest(
-            [self.sources.read(file).code for file in files],
+            package_fingerprint("benchmark/summary/*.py", "benchmark/base_functions.py"),
             [entries, list(preset.labels().items()), suites, list(preset.experiments.items())],
-            [batch.name for batch in self.batches()],
+            [self.instances_fingerprint(), *(batch.name for batch in self.batches())],
             [preset.record_levels, preset.time_limit, preset.against, self._field_fingerprint],
         )
-
-    def versions(self, entry: Entry) -> dict[str, str]:
-        """Those of the libraries that the entry's runs may use."""
-        suites = self.preset.suites.values()
-        versions = versions_of(name for suite in suites for name in suite.definition.libraries)
-        versions |= self.sources.versions(_HARNESS, required=True)
-        return (
-            versions
-            if entry.solver.external
-            else versions | self.sources.versions(entry.solver.path)
-        )
-
-    @cached_property
-    def _harness_fingerprint(self) -> str:
-        """Without optional libraries: installing one for a suite leaves the others' runs valid."""
-        around = [self.sources.read(_RUNNING / name).code for name in _AROUND_THE_HARNESS]
-        return digest(self.sources.fingerprint(_HARNESS, required=True), around)
 
     @cached_property
     def _field_fingerprint(self) -> str | None:
@@ -162,30 +159,29 @@ class Plan:
         return None if field is None else digest(field.name, field.fingerprint())
 
     def _entry_fingerprint(self, entry: Entry) -> str:
-        solver = entry.solver
-        code = read_text(solver.path) if solver.external else self._fingerprint(solver.path)
-        return digest(self._harness_fingerprint, code, entry.params, self.time_limit(entry))
+        code = self._file_fingerprint(entry.solver.path)
+        return digest(entry.solver.name, code, repr(entry.params), self.time_limit(entry))
 
     def _problem_fingerprint_of(self, suite: str, problem: str) -> str:
         """Tolerances on values are left out: a run's records answer for any that it reached."""
-        path, definition = self.own_problems.get(problem), self.preset.suites[suite].definition
-        code = None if path is None else self._fingerprint(path)
+        path, definition = self.problem_file(problem), self.preset.suites[suite].definition
+        code = None if path is None else self._file_fingerprint(path)
         distances = definition.tolerances[problem] if definition.kind == "distance" else None
-        return digest(
-            problem, code, versions_of(definition.libraries), distances, repr(definition.protocol)
-        )
+        return digest(problem, code, distances, repr(definition.protocol))
+
+    def _suites_of(self, entry: Entry) -> list[Suite]:
+        experiments = self.preset.experiments.values()
+        names = [name for keys, suites in experiments if entry.key in keys for name in suites]
+        return [self.preset.suites[name] for name in dict.fromkeys(names)]
 
     def _batches_of(self, key: str) -> dict[str, Batch]:
         """The entry's jobs by name. They do not depend on which other solvers there are."""
         entry = self.preset.entries[key]
-        names = [
-            name for keys, of in self.preset.experiments.values() if key in keys for name in of
-        ]
         limit = entry.options.get("job_trials", self.preset.job_trials)
         groups: list[list[tuple[Suite, str]]] = [[]]
         contents: list[list[object]] = [[]]
         sizes = [0]
-        for suite in (self.preset.suites[name] for name in dict.fromkeys(names)):
+        for suite in self._suites_of(entry):
             definition, replicates = suite.definition, _replicates(entry, suite)
             trials = nominal_budget(entry, suite) * replicates
             shared = digest(suite.name, replicates, str(budgets_of(entry, suite)), definition.kind)
@@ -203,11 +199,12 @@ class Plan:
             self.preset.seed,
             entry.options.get("max_dimension"),
         )
-        batches = [
-            Batch(entry, f"{slug(group[0][0].name)}.{digest(common, content)}", tuple(group), size)
-            for group, content, size in zip(groups, contents, sizes, strict=True)
-        ]
-        return {batch.name: batch for batch in batches}
+        batches = {}
+        for group, content, size in zip(groups, contents, sizes, strict=True):
+            stem = f"{slug(group[0][0].name)}.{digest(common, content)}"
+            name = self.dependencies.name_for(stem, self.results / "runs" / entry.folder)
+            batches[name] = Batch(entry, name, tuple(group), size)
+        return batches
 
 
 def budgets_of(entry: Entry, suite: Suite) -> tuple[Budget, ...]:

@@ -3,16 +3,17 @@
 import statistics
 import subprocess
 from collections import defaultdict
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
 from exdirect.benchmark.base_functions import function_of, group_of
-from exdirect.benchmark.config.solver_files import OURS
+from exdirect.benchmark.config.entries import LEFT_OUT
 from exdirect.benchmark.config.suites import Suite
 from exdirect.benchmark.files import StudyError
 from exdirect.benchmark.running.instances import Instances, read_instances
-from exdirect.benchmark.running.plan import Plan
-from exdirect.benchmark.running.run_files import FinishedRun, read_runs
+from exdirect.benchmark.running.plan import CHANGED, Plan
+from exdirect.benchmark.running.run_files import FinishedRun, RunFile, read_runs
 from exdirect.benchmark.summary.records import Records
 from exdirect.benchmark.summary.scoring import (
     StoredRun,
@@ -29,11 +30,16 @@ from exdirect.benchmark.targets import scale_of
 Timing = tuple[int, float | None, float | None]
 
 
-def summarise(plan: Plan, instances: Instances | None = None) -> Summary:
-    """Every run of the plan, in the preset's order whichever job did it."""
+def summarise(
+    plan: Plan, instances: Instances | None = None, made: Mapping[str, RunFile] | None = None
+) -> Summary:
+    """Every run of the plan, in the preset's order whichever job did it.
+
+    `made` has each entry's runs by its key, in place of its run files.
+    """
     preset = plan.preset
     gathered = _Gathered(plan, instances or read_instances(plan))
-    gathered.add_fresh()
+    gathered.add_fresh(made)
     gathered.add_stored()
     problems = gathered.problems()
     levels = [preset.record_levels]
@@ -72,6 +78,13 @@ def summarise(plan: Plan, instances: Instances | None = None) -> Summary:
     )
 
 
+def _run_files(plan: Plan, key: str) -> Iterator[RunFile]:
+    for batch in plan.batches_of(key).values():
+        if plan.dependencies.read(batch.name) is None:
+            raise StudyError(f"The runs of {key} are missing or stale. {CHANGED}")
+        yield read_runs(plan.run_file(batch), key, batch.name)
+
+
 class _Gathered:
     """The results of a study's solvers, from run files or from the stored field."""
 
@@ -86,13 +99,12 @@ class _Gathered:
         self._stored_problems: Instances = {}
         self._points: dict[tuple[str, float], Any] = {}
 
-    def add_fresh(self) -> None:
+    def add_fresh(self, made: Mapping[str, RunFile] | None) -> None:
         plan = self.plan
         for key, entry in plan.preset.entries.items():
             by_suite: dict[str, list[FinishedRun]] = defaultdict(list)
             versions: dict[str, str] = {}
-            for batch in plan.batches_of(key).values():
-                file = read_runs(plan.run_file(batch), key, batch.name)
+            for file in _run_files(plan, key) if made is None else [made[key]]:
                 versions |= file.versions
                 for run in file.runs:
                     by_suite[run.suite].append(run)
@@ -103,7 +115,7 @@ class _Gathered:
             solver = entry.solver
             self.versions |= versions
             self.solvers[key] = SolverInfo(
-                *(key, solver.name, entry.label, solver.setup, solver.name in OURS, solver.random),
+                *(key, solver.name, entry.label, solver.setup, solver.ours, solver.random),
                 params=entry.params,
                 own=solver.own,
                 commit=self.commit,
@@ -143,6 +155,9 @@ class _Gathered:
             self.solvers[key] = replace(solver, stored=field.name)
             names = [name for keys, of in preset.experiments.values() if key in keys for name in of]
             for name in names:
+                if not field.ran(solver.key, name):
+                    self._leave_out(key, preset.suites[name])
+                    continue
                 wanted = set(preset.suites[name].problems)
                 kept = [each for each in results[solver.key, name] if each.problem in wanted]
                 if {each.problem for each in kept} != wanted:
@@ -155,6 +170,15 @@ class _Gathered:
                     for each in kept
                 ]
                 self.timings[key, name] = timings[solver.key, name]
+
+    def _leave_out(self, key: str, suite: Suite) -> None:
+        """Say that a stored solver has no runs on the suite."""
+        self.timings[key, suite.name] = 0, None, None
+        for name in suite.problems:
+            budget = suite.budget.trials(self.instances[name]["dimension"])
+            head = name, 0, "not-applicable", LEFT_OUT[0], budget
+            hits = dict.fromkeys(suite.definition.targets)
+            self.results[key, suite.name].append(StoredRun(*head, 0, Records(), hits))
 
     def problems(self) -> Instances:
         """The problems' descriptions, with what the runs found on each."""
@@ -204,9 +228,10 @@ def _describe_suite(plan: Plan, suite: Suite, problems: Instances) -> SuiteInfo:
     optima = tuple(each["best" if each["value"] is None else "value"] for each in members)
     dimensions = tuple(each["dimension"] for each in members)
     budgets = tuple(map(suite.budget.trials, dimensions))
-    available = len(definition.problems())
-    if field is not None and plan.preset.against:
-        available = field.study.suite(definition.name).available
+    available, seeds = len(definition.problems()), suite.seeds
+    if field is not None and plan.preset.against and definition.name in plan.preset.stored_suites:
+        stored = field.study.suite(definition.name)
+        available, seeds = stored.available, stored.seeds or 1
     return SuiteInfo(
         name=suite.name,
         definition=definition.name,
@@ -231,7 +256,7 @@ def _describe_suite(plan: Plan, suite: Suite, problems: Instances) -> SuiteInfo:
         ),
         best=tuple(each["best"] for each in members),
         budget_rule=str(suite.budget) if suite.budget.per_variable else None,
-        seeds=suite.seeds,
+        seeds=seeds,
         outside=definition.outside,
         tuning=definition.tuning,
         tuning_note=definition.tuning_note,
@@ -261,7 +286,7 @@ def _describe_target(suite: Suite, kind: str, index: int) -> Target:
 
 
 def _commit(plan: Plan) -> str | None:
-    """The commit of the Snakefile's folder, marked "-dirty" if tracked files differ from it.
+    """The commit of the study's folder, marked "-dirty" if tracked files differ from it.
 
     A reference that was just renewed is a result, and no change to the code.
     """

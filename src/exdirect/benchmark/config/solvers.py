@@ -1,28 +1,32 @@
-"""Finding solvers and reading what their files declare, without running them."""
+"""Finding solvers, and reading what they declare without running them."""
 
 import ast
+import inspect
 import itertools
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from exdirect.benchmark.config.layout import Layout, named_files, slug
-from exdirect.benchmark.config.settings import fold, match_name, parse_scalar
+from exdirect.benchmark.config.modules import import_file
+from exdirect.benchmark.config.settings import Unquoted, match_name, parse_scalar
 from exdirect.benchmark.files import StudyError, read_text
-from exdirect.benchmark.fingerprints import PACKAGE, Source, Sources, literal, run_file
+from exdirect.benchmark.fingerprints import PACKAGE, Source, literal
 from exdirect.local import FORMER_INGREDIENTS
+from exdirect.support.names import fold
 
-OURS = ("exdir", "exdir-diag", "exdir-local")
+Solve = Callable[..., object]
+_OURS = ("exdir", "exdir-diag", "exdir-local")
 # Released words that a preset may still give, though `all` no longer lists them.
 _FORMER_CHOICES = {("exdir-local", "without"): FORMER_INGREDIENTS}
 
 
 @dataclass(frozen=True)
-class SolverFile:
-    """A Python file with `solve`, or a Snakemake file whose rule lists another program's trials.
+class Solver:
+    """A Python file with `solve`, that `function` itself, or a rule that lists a program's trials.
 
-    `defaults` has the parameters of `solve`, with `...` for a default that is not a literal.
+    `defaults` has the parameters of `solve`, with `...` for a default that a preset could not give.
     """
 
     name: str
@@ -36,6 +40,7 @@ class SolverFile:
     required: tuple[str, ...] = ()
     takes_any_parameter: bool = False
     has_choices: bool = False
+    function: Solve | None = None
 
     @property
     def external(self) -> bool:
@@ -43,8 +48,13 @@ class SolverFile:
 
     @property
     def own(self) -> bool:
-        """Whether the file is the study's, and not one of the package's."""
-        return self.path.parent != PACKAGE / "solvers"
+        """Whether it is the study's, and not one of the package's."""
+        return self.function is not None or self.path.parent != PACKAGE / "solvers"
+
+    @property
+    def ours(self) -> bool:
+        """Whether it is one of this package's own methods."""
+        return self.name in _OURS and not self.own
 
     @property
     def rule(self) -> str:
@@ -55,9 +65,9 @@ class SolverFile:
         """The defaults that JSON can hold."""
         return {name: value for name, value in self.defaults.items() if _is_plain(value)}
 
-    def load(self) -> Callable[..., object]:
+    def load(self) -> Solve:
         """Its function `solve`."""
-        return run_file(self.path).solve
+        return self.function or import_file(self.path).solve
 
     def obstacle(self, dimension: int, n_constraints: int) -> str | None:
         """Why the solver does not apply to such a problem, if it does not."""
@@ -74,7 +84,7 @@ class SolverFile:
 
     def choices(self, name: str) -> list[str] | None:
         """The values that the file's `CHOICES` allows for a parameter."""
-        allowed = run_file(self.path).CHOICES.get(name) if self.has_choices else None
+        allowed = import_file(self.path).CHOICES.get(name) if self.has_choices else None
         return None if allowed is None else list(allowed)
 
     def check_params(self, params: dict[str, Any], where: str) -> dict[str, Any]:
@@ -90,8 +100,10 @@ class SolverFile:
         default = self.defaults.get(name, ...)
         if isinstance(default, int | float):
             return _like(default, value, f"{where}: {name}")
+        choices = self.choices(name)
+        value = _typed(value, as_text=isinstance(default, str) or choices is not None)
         items = value if isinstance(value, list) else [value]
-        if (choices := self.choices(name)) is not None:
+        if choices is not None:
             former = _FORMER_CHOICES.get((self.name, name), {})
             choices += [word for word in former if word in [fold(str(item)) for item in items]]
             items = [match_name(item, choices, "choice", f"{where} > {name}") for item in items]
@@ -104,31 +116,73 @@ def _is_plain(value: Any) -> bool:
     return isinstance(value, str | int | float | None)
 
 
+def _typed(value: Any, *, as_text: bool) -> Any:
+    """With the words of the command line read as a preset's would be, unless text is expected."""
+    if isinstance(value, list):
+        return [_typed(item, as_text=as_text) for item in value]
+    if isinstance(value, dict):
+        return {key: _typed(item, as_text=as_text) for key, item in value.items()}
+    if isinstance(value, Unquoted):
+        return str(value) if as_text else parse_scalar(str(value))
+    return value
+
+
 def _like(default: float, value: Any, what: str) -> Any:
     """The value, which must be a number or a truth value as the default is."""
-    value = parse_scalar(value) if isinstance(value, str) else value
+    value = parse_scalar(str(value)) if isinstance(value, str) else value
     if not isinstance(value, int | float) or isinstance(value, bool) != isinstance(default, bool):
         kind = "true or false" if isinstance(default, bool) else "a number"
         raise StudyError(f"{what} must be {kind}, not {value!r}.")
-    return type(default)(value) if value == int(value) else value
+    return type(default)(value) if value % 1 == 0 else value
 
 
-def find_solvers(layout: Layout) -> dict[str, Path]:
-    """The built-in solvers and the study's own, by name."""
+def find_solvers(
+    layout: Layout, functions: Mapping[str, Solve] | None = None
+) -> dict[str, Path | Solve]:
+    """The built-in solvers, the study's own and the given functions, by name.
+
+    A user's solver hides a built-in one of its name, so a new release's name breaks no study.
+    """
     built_in = named_files([PACKAGE / "solvers"], (".py",))
-    found = {fold(name): path for name, path in built_in.items()}
-    for name, path in layout.files("solvers", ".py", ".smk").items():
-        if fold(name) in found:
-            raise StudyError(f"{path} has the name of a built-in solver. Rename it.")
-        found[name] = path
-    return found
+    own: dict[str, Path | Solve] = {**layout.files("solvers", ".py", ".smk"), **(functions or {})}
+    taken = set(map(fold, own))
+    return {fold(name): path for name, path in built_in.items() if fold(name) not in taken} | own
 
 
-def read_solver(name: str, path: Path, sources: Sources) -> SolverFile:
+def read_solver(name: str, origin: Path | Solve) -> Solver:
+    return _read_file(name, origin) if isinstance(origin, Path) else _read_function(name, origin)
+
+
+def _read_function(name: str, solve: Solve) -> Solver:
+    """A file's constants are the function's attributes."""
+    try:
+        signature = inspect.signature(solve)
+        leading = signature.bind_partial("task", "seed").arguments
+    except (TypeError, ValueError):
+        raise StudyError(f"The solver {name!r} must be a function `solve(task, seed)`.") from None
+    rest = [each for each in signature.parameters.values() if each.name not in leading]
+    named = [each for each in rest if each.kind not in (each.VAR_KEYWORD, each.VAR_POSITIONAL)]
+    return Solver(
+        name,
+        Path("<function>"),
+        label=getattr(solve, "LABEL", name),
+        setup=" ".join((inspect.getdoc(getattr(solve, "func", solve)) or "").split()),
+        random=getattr(solve, "RANDOM", True),
+        takes_constraints=getattr(solve, "CONSTRAINTS", True),
+        max_dimension=getattr(solve, "MAX_DIMENSION", 0),
+        defaults={each.name: _default(each.default) for each in named},
+        required=tuple(each.name for each in named if each.default is each.empty),
+        takes_any_parameter=any(each.kind is each.VAR_KEYWORD for each in rest),
+        function=solve,
+    )
+
+
+def _read_file(name: str, path: Path) -> Solver:
     if path.suffix.lower() == ".smk":
         comments = itertools.takewhile(lambda line: line[:1] == "#", read_text(path).splitlines())
-        return SolverFile(name, path, name, " ".join(line.lstrip("# ") for line in comments))
-    source = sources.read(path)
+        return Solver(name, path, name, " ".join(line.lstrip("# ") for line in comments))
+    source = Source(path)
+    source.check_data_files()
     arguments = _solve_arguments(source)
     positional = [*arguments.posonlyargs, *arguments.args]
     padding = [None] * (len(positional) - len(arguments.defaults))
@@ -136,7 +190,7 @@ def read_solver(name: str, path: Path, sources: Sources) -> SolverFile:
         *list(zip(positional, [*padding, *arguments.defaults], strict=True))[2:],
         *zip(arguments.kwonlyargs, arguments.kw_defaults, strict=True),
     ]
-    return SolverFile(
+    return Solver(
         name,
         path,
         label=source.constant("LABEL", name),
@@ -144,16 +198,18 @@ def read_solver(name: str, path: Path, sources: Sources) -> SolverFile:
         random=source.constant("RANDOM", True),
         takes_constraints=source.constant("CONSTRAINTS", True),
         max_dimension=source.constant("MAX_DIMENSION", 0),
-        defaults={argument.arg: _default(node) for argument, node in pairs},
+        defaults={
+            argument.arg: _default(literal(node) if node else ...) for argument, node in pairs
+        },
         required=tuple(argument.arg for argument, node in pairs if node is None),
         takes_any_parameter=arguments.kwarg is not None,
         has_choices=source.assignment("CHOICES") is not None,
     )
 
 
-def _default(node: ast.expr | None) -> Any:
-    value = ... if node is None else literal(node)
-    return list(value) if isinstance(value, tuple) else value
+def _default(value: Any) -> Any:
+    value = list(value) if isinstance(value, tuple) else value
+    return value if _is_plain(value) or isinstance(value, dict) else ...
 
 
 def _solve_arguments(source: Source) -> ast.arguments:
