@@ -24,7 +24,7 @@ import numpy as np
 
 from exdirect import Optimizer, minimize
 from exdirect.benchmark.files import StudyError
-from exdirect.methods import METHODS
+from exdirect.loop.methods import METHODS
 from exdirect.problems import load
 
 PROBLEM, CONSTRAINED_PROBLEM = "gkls-7/1", "cgkls-5d/1"

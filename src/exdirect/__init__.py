@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 # A name's module is imported at first use, so a run depends only on the parts that it uses.
 _HOMES = {
     "Optimizer": "optimizer",
-    "ParameterSet": "parameters",
-    "Parameters": "parameters",
+    "ParameterSet": "engine.parameters",
+    "Parameters": "engine.parameters",
     "Result": "results",
     "minimize": "minimization",
     "plot_record": "plots",
@@ -17,11 +17,11 @@ _HOMES = {
 __all__ = list(_HOMES)
 
 if TYPE_CHECKING:
+    from exdirect.engine.parameters import Parameters as Parameters
+    from exdirect.engine.parameters import ParameterSet as ParameterSet
     from exdirect.history.trial_log import read_log as read_log
     from exdirect.minimization import minimize as minimize
     from exdirect.optimizer import Optimizer as Optimizer
-    from exdirect.parameters import Parameters as Parameters
-    from exdirect.parameters import ParameterSet as ParameterSet
     from exdirect.plots import plot_record as plot_record
     from exdirect.plots import plot_trials as plot_trials
     from exdirect.results import Result as Result

@@ -14,11 +14,11 @@ import numpy as np
 
 from exdirect.inputs import hints
 from exdirect.inputs.functions import EQUALITY_TOLERANCE, TrialFunction, objective_value
-from exdirect.inputs.gate import Gate
-from exdirect.methods import Params
+from exdirect.inputs.keep_feasible import KeepFeasible
+from exdirect.loop.methods import Params
 from exdirect.optimizer import Callback, Optimizer
-from exdirect.parallel.portable import Values
-from exdirect.parallel.processes import Lost
+from exdirect.parallel.pickling import Values
+from exdirect.parallel.pool import Lost
 from exdirect.parallel.workers import check_workers, parallel
 from exdirect.support import checks, lazy
 from exdirect.support.arrays import Floats
@@ -110,7 +110,9 @@ def minimize(
     limits = function.limits()
     tags = {"constrained": not function.unconstrained, "limits": limits, "args": args}
     cheap = function.take_cheap_constraints()
-    gate = Gate(cheap, vectorized=vectorized, others=not function.unconstrained, limits=limits)
+    gate = KeepFeasible(
+        cheap, vectorized=vectorized, others=not function.unconstrained, limits=limits
+    )
     run = _Run(function, max_time, trial_timeout, workers, vectorized)
     optimizer = Optimizer(
         dict(zip(bounds, box, strict=True)) if isinstance(bounds, Mapping) else box,

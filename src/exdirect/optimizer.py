@@ -11,15 +11,15 @@ from typing import Protocol, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from exdirect.history.outcomes import Outcome, succeeded
+from exdirect.history.trial import Trial, succeeded
 from exdirect.history.trial_log import LIMITS, PROBLEM, TrialLog, describe
 from exdirect.inputs import hints
 from exdirect.inputs.functions import constraint_values
-from exdirect.inputs.gate import Gate
+from exdirect.inputs.keep_feasible import KeepFeasible
 from exdirect.inputs.space import Space
-from exdirect.loop.planning import Plan
+from exdirect.loop.methods import Params
 from exdirect.loop.rounding import awaited_point
-from exdirect.methods import Params
+from exdirect.loop.setup import Setup
 from exdirect.support import checks, lazy
 from exdirect.support.arrays import Floats
 
@@ -58,7 +58,7 @@ class Optimizer:
         known: hints.Known | None = None,
         integrality: hints.Flags | None = None,
         log_scale: hints.Flags | None = None,
-        constraints: hints.Limits | Iterable[hints.Limits] | Gate | None = None,
+        constraints: hints.Limits | Iterable[hints.Limits] | KeepFeasible | None = None,
         method: hints.Method = "exdir-local",
         params: Params = None,
         max_trials: float = 1000,
@@ -75,8 +75,8 @@ class Optimizer:
         if target is not None and target not in (-math.inf, math.inf):
             target = checks.number_between("target", target, -math.inf, math.inf)
         self._target, self._callback = target, _positional(callback)
-        self._plan = plan = Plan(
-            self.space, Gate.of(constraints, self.space.dimension),
+        self._plan = plan = Setup(
+            self.space, KeepFeasible.of(constraints, self.space.dimension),
             method=method, params=params, without=without,
             x0=x0, known=known, batch_size=batch_size,
         )  # fmt: skip
@@ -84,9 +84,9 @@ class Optimizer:
         self._reason = ""
         self._n_constraints: tuple[int, str] | None = None  # and who gave that many
         # Values that came before their turn, out of order or from the log, by their points' bytes.
-        self._early: dict[bytes, Outcome] = {}
+        self._early: dict[bytes, Trial] = {}
         self._batch: dict[bytes, Floats] | None = None
-        self._taken_in: list[Outcome] = []
+        self._taken_in: list[Trial] = []
         self._replaying = self._interrupted = False
         for outcome in () if plan.known.merged else plan.known.inside:
             self._check_count(*_arrays(outcome), "the known trials")
@@ -245,7 +245,7 @@ class Optimizer:
                 self._restart(usable)  # The callback is to see the replayed batches too.
         self._replaying = True
 
-    def _restart(self, outcomes: list[Outcome]) -> None:
+    def _restart(self, outcomes: list[Trial]) -> None:
         """Start the course anew, with these values at hand."""
         course = self._plan.start(self._taken_in)
         self._early = {outcome.x.tobytes(): outcome for outcome in outcomes}
@@ -318,7 +318,7 @@ class Optimizer:
         if not (self._course.waiting or self._reason):
             _ = self.done
         awaited = self._awaited()
-        new: dict[bytes, Outcome] = {}
+        new: dict[bytes, Trial] = {}
         rows = points.reshape(len(values), self.space.dimension)
         for x, value, constraints in zip(rows, values.tolist(), excess, strict=True):
             if x.tobytes() not in awaited:
@@ -326,7 +326,7 @@ class Optimizer:
             if (key := x.tobytes()) in self._early or key in new:
                 point = self.space.describe(x)
                 raise ValueError(f"the point {point} does not await a value: it has one")
-            new[key] = Outcome(x, value, self._course.complete(x, constraints))
+            new[key] = Trial(x, value, self._course.complete(x, constraints))
             self._check_count(*_arrays(new[key]))
         self._early.update(new)
         if self.log:
@@ -392,7 +392,7 @@ class Optimizer:
                 self._end("Stopped by the callback.")
 
 
-def _arrays(outcome: Outcome) -> tuple[Floats, Floats]:
+def _arrays(outcome: Trial) -> tuple[Floats, Floats]:
     """One trial's values as a batch."""
     return np.array([outcome.objective]), np.ascontiguousarray(outcome.constraints[None])
 

@@ -9,9 +9,9 @@ import numpy as np
 import pandas as pd
 
 from exdirect.history.known import KnownTrials
-from exdirect.history.outcomes import constraint_table
+from exdirect.history.trial import constraint_table
 from exdirect.inputs.space import Space
-from exdirect.loop.course import Course
+from exdirect.loop.queues import TrialQueue
 from exdirect.support.arrays import Floats
 
 if TYPE_CHECKING:
@@ -53,7 +53,9 @@ class Result(OptimizeResult):
     known: pd.DataFrame | None
 
 
-def summary(course: Course, names: tuple[str, ...], reason: str, target: float | None) -> Result:
+def summary(
+    course: TrialQueue, names: tuple[str, ...], reason: str, target: float | None
+) -> Result:
     """The record and the counts; `reason` says why the run ended, if it has."""
     best = course.best()
     x, value, violation = best or (np.full(len(names), math.nan), math.nan, math.nan)
@@ -79,7 +81,7 @@ def summary(course: Course, names: tuple[str, ...], reason: str, target: float |
     )
 
 
-def add_trials(result: Result, course: Course, space: Space, known: KnownTrials) -> Result:
+def add_trials(result: Result, course: TrialQueue, space: Space, known: KnownTrials) -> Result:
     """Complete a summary with the tables."""
     history = course.history()
     columns = {

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from exdirect import Optimizer, Parameters
-from exdirect.parameters import BASE_RULES, GROUPS
+from exdirect.engine.parameters import BASE_RULES, GROUPS
 from exdirect.problems import load
 
 

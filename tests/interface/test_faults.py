@@ -9,7 +9,7 @@ import psutil
 import pytest
 
 from exdirect import minimize
-from exdirect.methods import METHODS
+from exdirect.loop.methods import METHODS
 
 pytestmark = [pytest.mark.parametrize("method", METHODS), pytest.mark.filterwarnings("error")]
 UNIT = [(0, 1), (0, 1)]

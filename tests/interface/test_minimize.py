@@ -13,8 +13,8 @@ from hypothesis import strategies as st
 from scipy.optimize import Bounds, LinearConstraint, NonlinearConstraint, OptimizeResult
 
 from exdirect import Optimizer, minimize, plot_record, plot_trials
-from exdirect.methods import METHODS
-from exdirect.parameters import GROUPS
+from exdirect.engine.parameters import GROUPS
+from exdirect.loop.methods import METHODS
 
 every_method = pytest.mark.parametrize("method", METHODS)
 SQUARE = [(-2, 2), (-1, 3)]

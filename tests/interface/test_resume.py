@@ -21,7 +21,7 @@ from scipy.optimize import LinearConstraint
 
 from exdirect import Optimizer, minimize, read_log
 from exdirect.engine.trials import Trials
-from exdirect.methods import METHODS
+from exdirect.loop.methods import METHODS
 
 every_method = pytest.mark.parametrize("method", METHODS)
 BOUNDS = [(0, 3), (-1, 2)]

@@ -13,7 +13,7 @@ from scipy.optimize import LinearConstraint, NonlinearConstraint
 from exdirect import Optimizer, minimize, plot_record, plot_trials, read_log
 from exdirect.engine.trials import Trials
 from exdirect.loop import screening
-from exdirect.methods import METHODS
+from exdirect.loop.methods import METHODS
 
 pytestmark = pytest.mark.filterwarnings("error")
 every_method = pytest.mark.parametrize("method", METHODS)

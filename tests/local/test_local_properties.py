@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from exdirect.engine.lattice import Lattice
-from exdirect.methods import start_search
+from exdirect.loop.methods import start_search
 
 SHAPES = {
     "bowl": lambda y: y @ y,

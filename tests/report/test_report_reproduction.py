@@ -12,7 +12,7 @@ from exdirect.benchmark.reproduction import (
     read_reproduction,
     write_reproduction,
 )
-from exdirect.parameters import BASE_RULES
+from exdirect.engine.parameters import BASE_RULES
 from exdirect.problems import load
 from exdirect.report.article import claims
 from exdirect.report.output import Output

@@ -12,9 +12,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from exdirect.benchmark.files import StudyError, read_document, write_document
+from exdirect.engine.parameters import BASE_RULES, GROUPS
 from exdirect.local import INGREDIENTS
 from exdirect.optimizer import Optimizer
-from exdirect.parameters import BASE_RULES, GROUPS
 from exdirect.problems import Problem, controller, gorodetsky, load
 
 FILE_NAME = "reproduction.json"

@@ -4,10 +4,10 @@ import math
 from collections.abc import Iterator
 from typing import Protocol
 
+from exdirect.engine.parameters import Parameters
 from exdirect.engine.partitions import Partition
 from exdirect.engine.ranking import Ranking
 from exdirect.engine.trials import Phase, Trials
-from exdirect.parameters import Parameters
 
 
 class Search(Protocol):

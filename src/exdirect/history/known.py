@@ -14,9 +14,9 @@ from typing import Any
 import numpy as np
 
 from exdirect.history import spreadsheet
-from exdirect.history.outcomes import Outcome
+from exdirect.history.trial import Trial
 from exdirect.history.trial_log import LIMITS, is_log, read_log
-from exdirect.inputs.gate import Gate
+from exdirect.inputs.keep_feasible import KeepFeasible
 from exdirect.inputs.space import Space, numbered
 from exdirect.support.arrays import Floats
 from exdirect.support.lazy import pd
@@ -35,16 +35,16 @@ class KnownTrials:
         merged: Whether some have only their largest constraint value, not each one.
     """
 
-    inside: list[Outcome] = field(default_factory=list)
-    outside: list[Outcome] = field(default_factory=list)
+    inside: list[Trial] = field(default_factory=list)
+    outside: list[Trial] = field(default_factory=list)
     merged: bool = False
 
 
-def read_known(known: Any, space: Space, gate: Gate) -> KnownTrials:
+def read_known(known: Any, space: Space, gate: KeepFeasible) -> KnownTrials:
     """The trials of one source or a list of them. Of several at one point, the best is kept."""
     trials = KnownTrials()
     counts: dict[int, str] = {}
-    best: dict[bytes, Outcome] = {}
+    best: dict[bytes, Trial] = {}
     for source in known if isinstance(known, list | tuple) else [known]:
         name, outcomes, merged = _read(source, space, gate)
         outcomes = _with_constraints(name, outcomes, gate)
@@ -65,7 +65,7 @@ def read_known(known: Any, space: Space, gate: Gate) -> KnownTrials:
     return trials
 
 
-def _with_constraints(source: str, outcomes: list[Outcome], gate: Gate) -> list[Outcome]:
+def _with_constraints(source: str, outcomes: list[Trial], gate: KeepFeasible) -> list[Trial]:
     """The trials, if their constraint values can be this run's."""
     valid = [outcome for outcome in outcomes if not outcome.failed]
     if gate.others and valid and not len(valid[0].constraints):
@@ -80,10 +80,10 @@ def _with_constraints(source: str, outcomes: list[Outcome], gate: Gate) -> list[
             f"{source} has trials that break a constraint, but this call has no constraints. "
             "Pass them, or drop the table's constraint columns."
         )
-    return [Outcome(o.x, math.nan if o.failed else o.objective, np.empty(0)) for o in outcomes]
+    return [Trial(o.x, math.nan if o.failed else o.objective, np.empty(0)) for o in outcomes]
 
 
-def _read(source: Any, space: Space, gate: Gate) -> tuple[str, list[Outcome], bool]:
+def _read(source: Any, space: Space, gate: KeepFeasible) -> tuple[str, list[Trial], bool]:
     """A name for messages, the trials, and whether they have only the largest constraint value."""
     name = "known"
     if isinstance(source, str | os.PathLike):
@@ -111,7 +111,7 @@ def _read(source: Any, space: Space, gate: Gate) -> tuple[str, list[Outcome], bo
             "trials, and pass that after `table.attrs.clear()`."
         )
     header = [str(column) for column in source.columns]
-    columns = _Columns(name, header, space, source.attrs.get("names"))
+    columns = _Header(name, header, space, source.attrs.get("names"))
     rows = [
         (label, [float(cell) if isinstance(cell, Real) else cell for cell in cells])
         for label, *cells in source.iloc[:, columns.places].itertuples(name=None)
@@ -156,12 +156,12 @@ def _in_order_of(table: "pd.DataFrame", values: Floats) -> Floats | None:
     return values
 
 
-def _from_csv(path: Path, space: Space) -> tuple[list[Outcome], bool]:
+def _from_csv(path: Path, space: Space) -> tuple[list[Trial], bool]:
     wanted = {fold_label(name) for name in (*space.names, *numbered(space.dimension), "objective")}
     header, rows, delimiter = spreadsheet.read_rows(
         path, lambda cells: len(wanted.intersection(map(_heading, cells)))
     )
-    columns = _Columns(str(path), header, space)
+    columns = _Header(str(path), header, space)
     for number, cells in rows:
         if len(cells) <= max(columns.places):
             raise ValueError(
@@ -181,7 +181,7 @@ def _heading(cell: str) -> str:
     return fold_label(cell).lstrip("# ") or cell  # NumPy's savetxt writes "# x1,x2,…"
 
 
-class _Columns:
+class _Header:
     """Where a table has the variables, the objective and the constraint values, in that order."""
 
     def __init__(
@@ -225,7 +225,7 @@ class _Columns:
 
     def outcomes(
         self, rows: Sequence[tuple[object, Sequence[object]]], delimiter: str
-    ) -> tuple[list[Outcome], bool]:
+    ) -> tuple[list[Trial], bool]:
         """The trials of labelled rows, and whether they have only the largest constraint value."""
         numbers = spreadsheet.numbers_in(self._source, rows, self._names, delimiter)
         table: Floats = np.reshape(numbers, (len(rows), len(self._names))).astype(float)
@@ -240,5 +240,5 @@ class _Columns:
             constraints = constraints[:, :0]
         kept = ~empty
         points = self._space.unrounded(points[kept]) + 0.0
-        outcomes = map(Outcome, points, objective[kept, 0].tolist(), constraints[kept])
+        outcomes = map(Trial, points, objective[kept, 0].tolist(), constraints[kept])
         return list(outcomes), self._merged and constraints.size > 0

@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from exdirect.history.outcomes import Outcome, constraint_table
+from exdirect.history.trial import Trial, constraint_table
 from exdirect.inputs.space import numbered
 from exdirect.support.checks import numbers
 from exdirect.support.lazy import pd
@@ -51,7 +51,7 @@ class TrialLog:
         self._last_sync = -math.inf
         header = json.dumps({"format": FORMAT, "format_version": FORMAT_VERSION, **settings}) + "\n"
         self._header = header.encode()
-        self.outcomes: list[Outcome] = []
+        self.outcomes: list[Trial] = []
         self.taken_in = 0
         self._mark: dict[str, bool] = {}
         self.path.parent.mkdir(parents=True, exist_ok=True)
@@ -95,7 +95,7 @@ class TrialLog:
         """Have the next line say that a search started anew from all trials above it."""
         self._mark = {"restart": True}
 
-    def append(self, outcomes: Iterable[Outcome]) -> None:
+    def append(self, outcomes: Iterable[Trial]) -> None:
         """Add finished trials."""
         rows = [
             {"x": x.tolist(), "objective": objective, "constraints": constraints.tolist()}
@@ -140,7 +140,7 @@ def _decoded(data: bytes) -> str:
     return data.decode(json.detect_encoding(data), errors="replace")
 
 
-def _parse(path: Path, data: bytes) -> tuple[dict[str, Any], list[Outcome], int, list[str]]:
+def _parse(path: Path, data: bytes) -> tuple[dict[str, Any], list[Trial], int, list[str]]:
     """The header, the trials, how many precede the last restart, and the lines that hold them.
 
     A torn last line is left out.
@@ -148,14 +148,14 @@ def _parse(path: Path, data: bytes) -> tuple[dict[str, Any], list[Outcome], int,
     numbered_lines = enumerate(_decoded(data).splitlines(), 1)
     lines = [(number, line) for number, line in numbered_lines if line.strip()]
     header = _header(path, lines[0][1] if lines else "")
-    outcomes: list[Outcome] = []
+    outcomes: list[Trial] = []
     taken_in = 0
     for number, line in lines[1:]:
         try:
             row = json.loads(line)
             x = numbers("x", row["x"]).reshape(len(header["bounds"]))
             constraints = numbers("constraints", row["constraints"]).reshape(-1)
-            outcomes.append(Outcome(x, float(row["objective"]), constraints))
+            outcomes.append(Trial(x, float(row["objective"]), constraints))
             if row.get("restart"):
                 taken_in = len(outcomes) - 1
         except (ValueError, TypeError, KeyError):

@@ -27,7 +27,7 @@ class Table(Protocol):
     def to_numpy(self) -> Any: ...
 
 
-class Pool(Protocol):
+class HasMap(Protocol):
     """An executor, a `multiprocessing.Pool` or a Dask client."""
 
     @property
@@ -46,4 +46,4 @@ _Named: TypeAlias = Mapping[str, float]
 Points: TypeAlias = ArrayLike | _Named | Sequence[_Named] | Table
 _Source: TypeAlias = Mapping[str, Any] | Table | Path
 Known: TypeAlias = _Source | Sequence[_Source]
-Workers: TypeAlias = int | Pool | Callable[..., Iterable[Any]]
+Workers: TypeAlias = int | HasMap | Callable[..., Iterable[Any]]

@@ -5,6 +5,7 @@ from collections.abc import Set
 
 import numpy as np
 
+from exdirect.engine.parameters import Parameters
 from exdirect.engine.partitions import CentrePartition
 from exdirect.engine.ranking import Ranking
 from exdirect.engine.trials import Phase
@@ -12,7 +13,6 @@ from exdirect.local import settings
 from exdirect.local.columns import CONSTRAINTS, OBJECTIVE
 from exdirect.local.samples import Samples
 from exdirect.local.scales import Scales
-from exdirect.parameters import Parameters
 from exdirect.support.arrays import Integers, with_room
 
 _NO_BOXES = np.zeros(0, dtype=np.int64)

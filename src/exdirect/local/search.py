@@ -5,6 +5,7 @@ from collections.abc import Iterator, Set
 import numpy as np
 
 from exdirect.engine.lattice import Lattice
+from exdirect.engine.parameters import Parameters, ParameterSet
 from exdirect.engine.partitions import Partition
 from exdirect.engine.trials import Trials
 from exdirect.local import settings
@@ -12,7 +13,6 @@ from exdirect.local.cuts import Cuts
 from exdirect.local.evolution import Evolution
 from exdirect.local.samples import Samples
 from exdirect.local.starts import Descents
-from exdirect.parameters import Parameters, ParameterSet
 from exdirect.support.arrays import Floats
 
 _COARSE = ParameterSet(settings.EPSILON, 1.0, 0.0)

@@ -10,10 +10,10 @@ import numpy as np
 
 from exdirect.engine.search import FillingSearch, Search
 from exdirect.history.known import KnownTrials
-from exdirect.history.outcomes import Columns, Outcome, constraint_table
-from exdirect.inputs.gate import Gate
+from exdirect.history.trial import ConstraintColumns, Trial, constraint_table
+from exdirect.inputs.keep_feasible import KeepFeasible
 from exdirect.inputs.space import SAME_POINT, Space
-from exdirect.loop.course import AT_RESOLUTION, History
+from exdirect.loop.queues import AT_RESOLUTION, History
 from exdirect.support.arrays import Floats
 from exdirect.support.lazy import spatial
 
@@ -37,7 +37,7 @@ class _Candidate(NamedTuple):
     iteration: int
 
 
-class ScreenedCourse:
+class ScreenedQueue:
     """Answers a proposal for free if its point was paid for before, or if the gate forbids it.
 
     A forbidden point is told to the search as a failed trial with the gate's values. The search
@@ -58,9 +58,9 @@ class ScreenedCourse:
         search: Search,
         space: Space,
         given: Floats,
-        paid: Sequence[Outcome],
+        paid: Sequence[Trial],
         known: KnownTrials,
-        gate: Gate,
+        gate: KeepFeasible,
         batch_size: int | None,
     ) -> None:
         self.search, self._space, self._gate, self._batch_size = search, space, gate, batch_size
@@ -82,8 +82,8 @@ class ScreenedCourse:
         self._random = np.random.RandomState(1)
         self._idle = -len(known.inside) - len(given)
         self._sweep: Iterator[Floats] | None = None
-        self._columns = Columns()
-        self._trials: list[Outcome] = []
+        self._columns = ConstraintColumns()
+        self._trials: list[Trial] = []
         self._iterations: list[int] = []
         self._best = min(known.inside, key=lambda outcome: outcome.rank, default=None)
         self.count, self.waiting = 0, len(self._candidates)
@@ -175,7 +175,7 @@ class ScreenedCourse:
             # Going through the known trials' points again is no sign of being stuck.
             self._idle = -len(self._given) - (len(self._memory) if self._sweep else 0)
         else:
-            self._memory[key], self._cheap_count[key] = Outcome(x, math.nan, cheap), len(cheap)
+            self._memory[key], self._cheap_count[key] = Trial(x, math.nan, cheap), len(cheap)
             self._forbidden += 1
         return key
 
@@ -210,7 +210,7 @@ class ScreenedCourse:
     def tell(self, objective: Floats, constraints: Floats) -> None:
         for value, values in zip(objective.tolist(), constraints, strict=True):
             key, (x, cheap, iteration) = self._candidates.popitem(last=False)
-            self._memory[key] = outcome = Outcome(x, value, values)
+            self._memory[key] = outcome = Trial(x, value, values)
             self._cheap_count[key] = len(cheap)
             self._trials.append(outcome)
             self._iterations.append(iteration)
@@ -241,7 +241,7 @@ class ScreenedCourse:
             constraints,
         )
 
-    def outcomes(self) -> list[Outcome]:
+    def outcomes(self) -> list[Trial]:
         return list(self._trials)
 
 

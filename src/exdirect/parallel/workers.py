@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from exdirect.parallel.portable import Function, Portable, Raised, Values
-from exdirect.parallel.processes import POLL_SECONDS, Lost, ProcessPool, Supervised
+from exdirect.parallel.pickling import Function, PicklableFunction, Raised, Values
+from exdirect.parallel.pool import POLL_SECONDS, Lost, ProcessPool, Supervised
 from exdirect.support.arrays import Floats
 from exdirect.support.checks import whole_number
 
@@ -46,7 +46,7 @@ def parallel(
     """
     # What an initializer has set up is seen only by the functions of the worker's own modules.
     pool = getattr(workers, "__self__", workers)
-    portable = Portable(function, by_name=getattr(pool, "_initializer", None) is not None)
+    portable = PicklableFunction(function, by_name=getattr(pool, "_initializer", None) is not None)
     with ExitStack() as stack:
         if isinstance(workers, int):
             own = stack.enter_context(closing(ProcessPool(portable, timeout)))
@@ -54,7 +54,7 @@ def parallel(
             return
         if timeout is not None:
             supervised = stack.enter_context(closing(Supervised(portable, timeout)))
-            portable = Portable(supervised)
+            portable = PicklableFunction(supervised)
         if isinstance(workers, Executor):
             yield partial(
                 _run_futures, lambda x: workers.submit(portable, x), _wait, None, describe

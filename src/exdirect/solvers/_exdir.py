@@ -4,8 +4,8 @@ from dataclasses import replace
 from typing import Any
 
 from exdirect.benchmark.task import Task
+from exdirect.engine.parameters import GROUPS, Parameters, ParameterSet
 from exdirect.optimizer import Optimizer
-from exdirect.parameters import GROUPS, Parameters, ParameterSet
 
 
 def run_optimizer(task: Task, **options: Any) -> None:

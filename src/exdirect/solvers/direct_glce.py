@@ -5,9 +5,9 @@ It cuts the boxes on two Pareto fronts: size against a penalised value, and size
 distance to the best centre.
 """
 
-from exdirect.baselines.running import run
 from exdirect.baselines.stripinis_paulavicius_zilinskas import search
 from exdirect.benchmark.task import Task
+from exdirect.solvers._engine import run
 
 LABEL = "DIRECT-GLce"
 RANDOM = False

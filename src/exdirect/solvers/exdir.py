@@ -4,7 +4,7 @@ The parameter group is E1 unless another is named.
 """
 
 from exdirect.benchmark.task import Task
-from exdirect.parameters import GROUPS
+from exdirect.engine.parameters import GROUPS
 from exdirect.solvers._exdir import run_optimizer, scaled_group
 
 LABEL = "ExDIR"

@@ -6,8 +6,8 @@ grown by a tenth.
 """
 
 from exdirect.baselines.jones import search
-from exdirect.baselines.running import run
 from exdirect.benchmark.task import Task
+from exdirect.solvers._engine import run
 
 LABEL = "Jones's constrained DIRECT"
 RANDOM = False

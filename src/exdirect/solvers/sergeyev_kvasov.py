@@ -5,9 +5,9 @@ local and global phases. As in Jones's later DIRECT, a cut must promise a gain o
 It takes box constraints only.
 """
 
-from exdirect.baselines.running import run
 from exdirect.baselines.sergeyev_kvasov import search
 from exdirect.benchmark.task import Task
+from exdirect.solvers._engine import run
 
 LABEL = "Sergeyev-Kvasov"
 RANDOM = False

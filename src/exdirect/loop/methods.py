@@ -5,12 +5,12 @@ from dataclasses import asdict
 from typing import Any
 
 from exdirect.engine.lattice import Lattice
+from exdirect.engine.parameters import GROUPS, Parameters, as_parameters
 from exdirect.engine.partitions import CentrePartition, DiagonalPartition
 from exdirect.engine.search import Exdir, Search
 from exdirect.engine.trials import Trials
 from exdirect.local import FORMER_INGREDIENTS, INGREDIENTS
 from exdirect.local.search import DEFAULTS, ExdirLocal
-from exdirect.parameters import GROUPS, Parameters, as_parameters
 from exdirect.support.arrays import Floats
 from exdirect.support.names import choose
 

@@ -9,7 +9,7 @@ import numpy as np
 from exdirect.support.arrays import Floats, Mask
 
 
-class Outcome(NamedTuple):
+class Trial(NamedTuple):
     """A finished trial, in the user's units."""
 
     x: Floats
@@ -41,7 +41,7 @@ def succeeded(objective: Floats, constraints: Floats) -> Mask:
     return np.asarray(np.isfinite(objective) & np.isfinite(constraints).all(axis=1))
 
 
-def constraint_table(outcomes: Sequence[Outcome], leading: int = 0) -> Floats:
+def constraint_table(outcomes: Sequence[Trial], leading: int = 0) -> Floats:
     """The (k, m) constraint values. Where a failed trial gave another number, they are NaN.
 
     The first `leading` values of every trial are right, however many follow.
@@ -55,7 +55,7 @@ def constraint_table(outcomes: Sequence[Outcome], leading: int = 0) -> Floats:
     return table
 
 
-class Columns:
+class ConstraintColumns:
     """Gives a search the same number of constraint values for every trial.
 
     A failed trial may give any number, such as a bare NaN. So the number is certain only from

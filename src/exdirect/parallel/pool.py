@@ -16,7 +16,7 @@ from multiprocessing.connection import wait
 from multiprocessing.util import Finalize
 from typing import Any
 
-from exdirect.parallel.portable import Portable, Raised
+from exdirect.parallel.pickling import PicklableFunction, Raised
 from exdirect.support.arrays import Floats
 from exdirect.support.processes import describe_exit, kill_tree, start_session
 
@@ -35,7 +35,7 @@ class Lost:
 class _Worker:
     """A process that evaluates one point at a time, in a session of its own."""
 
-    def __init__(self, function: Portable, timeout: float) -> None:
+    def __init__(self, function: PicklableFunction, timeout: float) -> None:
         self._timeout, self._deadline, self._ready = timeout, math.inf, False
         self._ending, self.ended = threading.Lock(), False
         with _starting:
@@ -108,10 +108,10 @@ class _Worker:
         self.ended = True
 
 
-class _Crew:
+class _WorkerGroup:
     """Workers that start when they are needed, and are replaced when they are lost."""
 
-    def __init__(self, function: Portable, timeout: float | None) -> None:
+    def __init__(self, function: PicklableFunction, timeout: float | None) -> None:
         self._function, self._timeout = function, timeout or math.inf
         self._idle: list[_Worker] = []
         self._busy: set[_Worker] = set()
@@ -149,10 +149,10 @@ def _dismiss(idle: list[_Worker], busy: set[_Worker], closed: threading.Event) -
         worker.retire()
 
 
-class ProcessPool(_Crew):
+class ProcessPool(_WorkerGroup):
     """Runs each point that is submitted at once, in a process of its own."""
 
-    def __init__(self, function: Portable, timeout: float | None) -> None:
+    def __init__(self, function: PicklableFunction, timeout: float | None) -> None:
         super().__init__(function, timeout)
         self._running: dict[Future[Any], _Worker] = {}
 
@@ -173,7 +173,7 @@ class ProcessPool(_Crew):
         return [future for future in futures if future.done()]
 
 
-class Supervised(_Crew):
+class Supervised(_WorkerGroup):
     """A function that makes each trial in a child process, wherever an executor calls it."""
 
     def __call__(self, x: Floats) -> object:
@@ -190,7 +190,7 @@ class Supervised(_Crew):
         return Supervised, (self._function, self._timeout)
 
 
-def _serve(function: Portable, connection: Any) -> None:
+def _serve(function: PicklableFunction, connection: Any) -> None:
     global _starting
     _starting = threading.Lock()  # It was held at the fork.
     start_session()

@@ -41,7 +41,7 @@ def _raised_elsewhere(pickled: bytes) -> Raised:
     return Raised(cloudpickle.loads(pickled))
 
 
-class Portable:
+class PicklableFunction:
     """A function that reaches other processes even if it is a lambda or a closure.
 
     It travels by value, with a copy of the script's variables that it uses. A process unpacks it
@@ -80,17 +80,17 @@ class Portable:
         return _unpack, self._packed
 
 
-_unpacked: dict[bytes, Portable] = {}
+_unpacked: dict[bytes, PicklableFunction] = {}
 _unpacking = threading.RLock()
 
 
-def _unpack(digest: bytes, by_name: bytes, by_value: bytes) -> Portable:
+def _unpack(digest: bytes, by_name: bytes, by_value: bytes) -> PicklableFunction:
     with _unpacking:
         if (portable := _unpacked.pop(digest, None)) is None:
             try:
-                portable = Portable(pickle.loads(by_name))
+                portable = PicklableFunction(pickle.loads(by_name))
             except (EOFError, AttributeError, ImportError):
-                portable = Portable(pickle.loads(by_value))
+                portable = PicklableFunction(pickle.loads(by_value))
         _unpacked[digest] = portable
         if len(_unpacked) > KEPT_FUNCTIONS:
             del _unpacked[next(iter(_unpacked))]

@@ -6,7 +6,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from exdirect.engine.search import Search
-from exdirect.history.outcomes import Columns, Outcome
+from exdirect.history.trial import ConstraintColumns, Trial
 from exdirect.support.arrays import Floats, Integers
 
 AT_RESOLUTION = "Every box is down to floating-point resolution."
@@ -22,7 +22,7 @@ class History(NamedTuple):
     constraints: Floats
 
 
-class Course(Protocol):
+class TrialQueue(Protocol):
     """A search as the user meets it. Values are told in the order that points are awaited.
 
     Attributes:
@@ -59,11 +59,11 @@ class Course(Protocol):
     def history(self) -> History:
         """Copies of all trials so far."""
 
-    def outcomes(self) -> list[Outcome]:
+    def outcomes(self) -> list[Trial]:
         """The same, a trial at a time."""
 
 
-class PlainCourse:
+class PlainQueue:
     """The search's batches are the rounds, and its store is the only one.
 
     This keeps a trial at a few microseconds where nothing stands between search and user.
@@ -74,7 +74,7 @@ class PlainCourse:
         self._batches = search.batches()
         next(self._batches)
         self.count, self.waiting = 0, self._trials.proposed
-        self._columns = Columns()
+        self._columns = ConstraintColumns()
         self._starts = [0]  # the first trial of each iteration
 
     @property
@@ -128,6 +128,6 @@ class PlainCourse:
             (trials.constraints[:count] if trials.keep_constraints else constraints).copy(),
         )
 
-    def outcomes(self) -> list[Outcome]:
+    def outcomes(self) -> list[Trial]:
         history = self.history()
-        return list(map(Outcome, history.points, history.objective.tolist(), history.constraints))
+        return list(map(Trial, history.points, history.objective.tolist(), history.constraints))

@@ -5,13 +5,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from exdirect.history.outcomes import Outcome
+from exdirect.history.trial import Trial
 from exdirect.history.trial_log import describe
 from exdirect.inputs.functions import Constraint, read_constraints
 from exdirect.support.arrays import Floats
 
 
-class Gate:
+class KeepFeasible:
     """Evaluates the cheap constraints. Their values lead a trial's constraint values.
 
     Attributes:
@@ -33,9 +33,9 @@ class Gate:
         self.admitted: set[bytes] = set()
 
     @classmethod
-    def of(cls, given: object, dimension: int) -> "Gate":
+    def of(cls, given: object, dimension: int) -> "KeepFeasible":
         """From `Optimizer`'s argument `constraints`."""
-        if isinstance(given, Gate):
+        if isinstance(given, KeepFeasible):
             return given
         paired, constraints = read_constraints(given, dimension)
         if paired or any(c.keep_feasible is None for c in constraints):
@@ -72,7 +72,7 @@ class Gate:
         )
         return any(c not in then for c in now) and any(c not in now for c in then)
 
-    def lead(self, outcomes: Sequence[Outcome]) -> list[Outcome]:
+    def lead(self, outcomes: Sequence[Trial]) -> list[Trial]:
         """Trials of an earlier run, with the cheap constraints' values first.
 
         That run may have had these values at any place among the others, or not at all.
@@ -87,7 +87,7 @@ class Gate:
             if not outcome.failed
         )
         return [
-            Outcome(x, objective, np.concatenate([own, rest if had_them else values]))
+            Trial(x, objective, np.concatenate([own, rest if had_them else values]))
             for (x, objective, values), own, rest in zip(outcomes, cheap, others, strict=True)
         ]
 

@@ -8,12 +8,12 @@ import numpy as np
 
 from exdirect.engine.search import Search
 from exdirect.history.known import KnownTrials, read_known
-from exdirect.history.outcomes import Outcome
-from exdirect.inputs.gate import Gate
+from exdirect.history.trial import Trial
+from exdirect.inputs.keep_feasible import KeepFeasible
 from exdirect.inputs.space import Space
-from exdirect.loop.course import Course, PlainCourse
-from exdirect.loop.screening import ScreenedCourse
-from exdirect.methods import METHODS, Params, start_search
+from exdirect.loop.methods import METHODS, Params, start_search
+from exdirect.loop.queues import PlainQueue, TrialQueue
+from exdirect.loop.screening import ScreenedQueue
 from exdirect.support import checks
 from exdirect.support.arrays import Floats
 from exdirect.support.names import choose
@@ -26,7 +26,7 @@ _ONLY_EXDIR_LOCAL = {
 }
 
 
-class Plan:
+class Setup:
     """The space, the method and the earlier knowledge, from which a course can be started.
 
     Attributes:
@@ -39,7 +39,7 @@ class Plan:
     def __init__(
         self,
         space: Space,
-        gate: Gate,
+        gate: KeepFeasible,
         *,
         method: str,
         params: Params,
@@ -71,21 +71,21 @@ class Plan:
         self.settings: dict[str, Any] = {}
         self.unchecked: set[str] = set()
 
-    def own(self, logged: Sequence[Outcome]) -> None:
+    def own(self, logged: Sequence[Trial]) -> None:
         """Take logged trials as the run's own, which count even if they are known or forbidden."""
         own = {outcome.x.tobytes() for outcome in logged}
         self.gate.admitted = own
         inside = [outcome for outcome in self.known.inside if outcome.x.tobytes() not in own]
         self.known = replace(self.known, inside=inside, merged=self.known.merged and bool(inside))
 
-    def start(self, paid: Sequence[Outcome] = ()) -> Course:
+    def start(self, paid: Sequence[Trial] = ()) -> TrialQueue:
         """A new course, whose first trials are `paid`."""
         points = [*self._guesses, *(outcome.x for outcome in (*paid, *self.known.inside))]
         given = _distinct(np.reshape(points, (-1, self.space.dimension)))
         search = self._search(given)
         if self.space.plain and not (len(given) or self.gate or self._batch_size):
-            return PlainCourse(search)
-        return ScreenedCourse(
+            return PlainQueue(search)
+        return ScreenedQueue(
             search, self.space, given, paid, self.known, self.gate, self._batch_size
         )
 
