@@ -1,8 +1,10 @@
 """The search behind the best-known values of the CUTEst problems.
 
-SciPy's SLSQP runs from random starts, and its differential evolution once. Each problem keeps the
-best point at which every constraint value is at most 0, and a stored point stays unless this
-search beats it. None of the project's own solvers takes part. The default takes about ten minutes:
+SciPy's SLSQP runs from the problem's own start and from random ones, and its differential evolution
+once where there is no equality. Each problem keeps the best point at which every inequality holds
+exactly and every equality to 1e-9, and a stored point stays unless this search beats it. Those of
+HS87 and HS111 come from SLSQP started at the published solutions of CEC 2006's g17 and g14. None
+of the project's own solvers takes part. The default takes about a quarter of an hour:
 
     python examples/cutest_best_known.py [--write] [NAME ...]
 """
@@ -19,21 +21,26 @@ from exdirect.problems import cutest
 
 # A descent ends on either side of a constraint, so it is repeated with less and less of a margin.
 MARGINS = (1e-8, 1e-10, 1e-12, 1e-14)
+# Far below the tolerance that solvers get, so that the value is that of the equalities themselves.
+EQUALITY_TOLERANCE = 1e-9
 
 
 def search(model, starts):
     """The least feasible value found, and its point."""
     lower, upper = model.bounds.T
     best = math.inf, None
+    end = 1 + model.n_inequalities
 
     @cache
     def evaluate(u):
         nonlocal best
         x = np.clip(lower + np.array(u) * (upper - lower), lower, upper)
         value, constraints = model(x)
-        if value < best[0] and (constraints <= 0).all():
+        misses = model.equalities(x) if model.n_equalities else np.empty(0)
+        feasible = (constraints <= 0).all() and (np.abs(misses) <= EQUALITY_TOLERANCE).all()
+        if value < best[0] and feasible:
             best = value, x
-        return np.append(value, constraints)
+        return np.concatenate([[value], constraints, misses])
 
     def descend(u, margin, scale=True):
         slopes = approx_fprime(u.clip(0, 1 - 1e-6), lambda u: evaluate(tuple(u)))
@@ -42,22 +49,28 @@ def search(model, starts):
         def scaled(u):
             return evaluate(tuple(u)) / np.where(scale & (scales > 0), scales, 1)
 
-        slack = {"type": "ineq", "fun": lambda u: -scaled(u)[1:] - margin}
+        limits = [
+            {"type": "ineq", "fun": lambda u: -scaled(u)[1:end] - margin},
+            {"type": "eq", "fun": lambda u: scaled(u)[end:]},
+        ]
         settings = {"bounds": [(0, 1)] * len(u), "options": {"ftol": 1e-15}, "jac": "3-point"}
-        return minimize(lambda u: scaled(u)[0], u, constraints=slack, **settings).x
+        return minimize(lambda u: scaled(u)[0], u, constraints=limits, **settings).x
 
+    descend(descend(np.clip((model.start - lower) / (upper - lower), 0, 1), MARGINS[0]), MARGINS[0])
     for number, u in enumerate(np.random.RandomState(0).random_sample((starts, len(lower)))):
         descend(descend(u, MARGINS[0], scale=number % 2 == 0), MARGINS[0])
-    limits = NonlinearConstraint(lambda u: np.nan_to_num(evaluate(tuple(u))[1:], nan=1), -np.inf, 0)
-    differential_evolution(
-        lambda u: np.nan_to_num(evaluate(tuple(u))[0], nan=np.inf),
-        [(0, 1)] * len(lower),
-        constraints=limits,
-        maxiter=150,
-        tol=1e-6,
-        polish=False,
-        rng=0,
-    )
+    if not model.n_equalities:
+        differential_evolution(
+            lambda u: np.nan_to_num(evaluate(tuple(u))[0], nan=np.inf),
+            [(0, 1)] * len(lower),
+            constraints=NonlinearConstraint(
+                lambda u: np.nan_to_num(evaluate(tuple(u))[1:], nan=1), -np.inf, 0
+            ),
+            maxiter=150,
+            tol=1e-6,
+            polish=False,
+            rng=0,
+        )
     for margin in MARGINS if best[1] is not None else ():
         descend((best[1] - lower) / (upper - lower), margin)
     return best

@@ -9,8 +9,40 @@ from pymoo.problems import get_problem
 
 from exdirect.problems import cec2006, load
 
+# Liang and others' values, which gain by missing the equalities by 1e-4.
+WITH_EQUALITIES = {
+    "g03": -1.0005001,
+    "g05": 5126.4967140071,
+    "g11": 0.7499,
+    "g13": 0.053941514,
+    "g14": -47.7648884595,
+    "g15": 961.7150222899,
+    "g17": 8853.5338748065,
+    "g21": 193.72451007,
+    "g23": -400.0551,
+}
+WITHOUT_EQUALITIES = [name for name in cec2006.NAMES if name not in WITH_EQUALITIES]
 
-@pytest.mark.parametrize("name", cec2006.NAMES)
+
+@pytest.mark.parametrize("name", WITH_EQUALITIES)
+def test_equalities_are_pymoos_and_are_met_exactly_just_above_the_published_value(name):
+    problem, source = load(f"cec2006/{name}"), get_problem(f"g{int(name[1:])}")
+    x = np.random.default_rng(0).uniform(*problem.bounds.T)
+    f, g, h = source.evaluate(x, return_values_of=["F", "G", "H"])
+    g, h = (h, g) if name == "g11" else (g, h)
+    value, constraints = problem.evaluate(x)
+    assert value == f[0]
+    np.testing.assert_array_equal(np.delete(constraints, problem.equalities), g)
+    np.testing.assert_allclose(constraints[problem.equalities[:, 0]], h - 1e-4)
+
+    value, constraints = problem.evaluate(problem.optimum.x)
+    assert constraints.max() <= 0
+    np.testing.assert_allclose(constraints[problem.equalities], -1e-4, atol=1e-7)
+    assert value == pytest.approx(problem.optimum.value, rel=1e-10)
+    assert 0 < value - WITH_EQUALITIES[name] < 6e-4 * abs(value)
+
+
+@pytest.mark.parametrize("name", WITHOUT_EQUALITIES)
 def test_values_equal_those_of_pymoos_public_interface(name):
     problem = load(f"cec2006/{name}")
     points = np.random.default_rng(0).uniform(*problem.bounds.T, (300, problem.dimension))
@@ -21,7 +53,7 @@ def test_values_equal_those_of_pymoos_public_interface(name):
     np.testing.assert_array_equal(ours[1], constraints)
 
 
-@pytest.mark.parametrize("name", cec2006.NAMES)
+@pytest.mark.parametrize("name", WITHOUT_EQUALITIES)
 def test_the_published_value_is_attained_and_not_beaten(name, attack):
     problem = load(f"cec2006/{name}")
     x, value = problem.optimum.x, problem.optimum.value

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from exdirect.problems import cutest, load
+from exdirect.problems import cutest, load, squares
 
 s2mpj = pytest.importorskip("optiprofiler.problem_libs.s2mpj")
 
@@ -29,13 +29,24 @@ PUBLISHED = {
     "HS101": 1809.76476,
     "HS104": 3.9511634396,
     "ZECEVIC2": -4.125,
+    "HS41": 1.925925,
+    "HS53": 4.09302318,
+    "HS60": 0.0325682,
+    "HS62": -26272.514,
+    "HS71": 17.0140173,
+    "HS74": 5126.4981,
+    "HS80": 0.0539498,
+    "HS99": -831079892.0,
+    "HS114": -1768.80696,
 }
 
 
 def test_the_stated_rule_selects_exactly_these_problems():
     listed = pd.read_csv(Path(s2mpj.__file__).with_name("probinfo_python.csv"))
-    chosen = listed.query("dim <= 10 and ml == dim and mu == dim and m_ub > 0 and m_eq == 0")
-    assert sorted(set(chosen.problem_name) - cutest.ILL_POSED) == list(cutest.NAMES)
+    chosen = listed.query("dim <= 10 and ml == dim and mu == dim and mcon > 0 and m_eq < dim")
+    # READING5 has a fixed variable, and as many equalities as free ones.
+    left_out = cutest.ILL_POSED | {"READING5"}
+    assert sorted(set(chosen.problem_name) - left_out) == list(cutest.NAMES)
 
 
 def test_no_family_and_nothing_that_tuning_saw_reaches_the_report():
@@ -50,7 +61,9 @@ def test_values_equal_those_of_the_librarys_own_evaluation(name):
     problem, source = load(f"cutest/{name}"), s2mpj.s2mpj_load(name)
     x, free = np.random.default_rng(0).uniform(source.xl, source.xu), source.xl < source.xu
     value, constraints = problem.evaluate(x[free])
-    expected = np.concatenate([source.aub @ x - source.bub, source.cub(x)])
+    misses = np.concatenate([source.aeq @ x - source.beq, source.ceq(x)])
+    expected = np.r_[source.aub @ x - source.bub, source.cub(x), misses - 1e-4, -misses - 1e-4]
+    assert len(problem.equalities) == len(misses)
     assert value == pytest.approx(source.fun(x), rel=1e-10)
     np.testing.assert_allclose(np.sort(constraints), np.sort(expected), rtol=1e-9, atol=1e-9)
 
@@ -63,3 +76,14 @@ def test_values_equal_those_of_the_librarys_own_evaluation(name):
 @pytest.mark.parametrize("name", PUBLISHED)
 def test_best_known_values_agree_with_published_ones(name):
     assert load(f"cutest/{name}").optimum.value == pytest.approx(PUBLISHED[name], rel=1e-6)
+
+
+@pytest.mark.parametrize("function", range(1, len(squares.FUNCTIONS) + 1))
+def test_a_sum_of_squares_is_the_librarys_and_falls_from_one_at_the_centre_to_zero(function):
+    name, size, _ = squares.FUNCTIONS[function - 1]
+    problem, source = load(f"squares-f{function}/2"), s2mpj.s2mpj_load(name, *size)
+    x, centre = np.random.default_rng(0).uniform(*problem.bounds.T), problem.bounds.mean(axis=1)
+    copy = pickle.loads(pickle.dumps(problem))
+    assert copy.objective(x) == pytest.approx(source.fun(x) / source.fun(centre), rel=1e-10)
+    assert problem.objective(problem.optimum.x) == pytest.approx(0, abs=1e-25)
+    assert (problem.bounds != load(f"squares-f{function}/102").bounds).all()

@@ -14,6 +14,7 @@ from exdirect.problems import (
     gkls,
     gorodetsky,
     rough,
+    squares,
 )
 from exdirect.problems.problem import Problem
 from exdirect.support.checks import choose
@@ -36,8 +37,11 @@ _NUMBERED: dict[str, Callable[[int], Problem]] = {
         for variant in constrained_gkls.VARIANTS
     },
     "rough": rough.generate,
+    **{
+        f"squares-f{n + 1}": partial(squares.generate, n + 1) for n in range(len(squares.FUNCTIONS))
+    },
 }
-_COCO = re.compile(r"(bbob|bbob-constrained)-([0-9]+)d-f([0-9]+)/([0-9]+)")
+_COCO = re.compile(rf"({'|'.join(coco.FUNCTIONS)})-([0-9]+)d-f([0-9]+)/([0-9]+)")
 
 
 def load(name: str) -> Problem:
@@ -63,5 +67,6 @@ def load(name: str) -> Problem:
         f"{each}/{number or 1}": partial(make, number or 1) for each, make in _NUMBERED.items()
     }
     # One example of each COCO suite, for the message about an unknown name.
-    makers |= {f"{each}-2d-f1/1": partial(coco.generate, each, 2, 1, 1) for each in coco.FUNCTIONS}
+    for each, first in coco.FIRST_FUNCTION.items():
+        makers[f"{each}-5d-f{first}/1"] = partial(coco.generate, each, 5, first, 1)
     return makers[choose("problem", key, makers)]()

@@ -1,7 +1,8 @@
-"""The CEC 2006 problems that have only inequality constraints, with pymoo's formulas.
+"""The CEC 2006 problems but g20 and g22, with pymoo's formulas.
 
 The optimal values are those published by Liang, Runarsson, Mezura-Montes, Clerc, Suganthan,
 Coello Coello and Deb, Problem Definitions and Evaluation Criteria for the CEC 2006 Special Session.
+With equalities, the published points use the tolerance of 1e-4 to go lower. Ours meet them exactly.
 """
 
 from functools import partial
@@ -29,15 +30,34 @@ _OPTIMAL_VALUES = {
     "g19": 32.6555929502463,
     "g24": -5.50801327159536,
 }
-NAMES = tuple(_OPTIMAL_VALUES)
-_ONLY_BEST_KNOWN = ("g02", "g16", "g18")
+_WITH_EQUALITIES = {
+    "g03": -1.0,
+    "g05": 5126.498109595,
+    "g11": 0.75,
+    "g13": 0.05394984777027,
+    "g14": -47.76109085926,
+    "g15": 961.7151721301,
+    "g17": 8853.53989133,
+    "g21": 193.7869252594,
+    "g23": -400.0,
+}
+_OPTIMAL_VALUES |= _WITH_EQUALITIES
+NAMES = tuple(sorted(_OPTIMAL_VALUES))
+_ONLY_BEST_KNOWN = ("g02", "g16", "g18", *_WITH_EQUALITIES)
 
-# In place of pymoo's points, which are infeasible (g16, g19) or not the best known (g18).
+# In place of pymoo's points, which are infeasible, inexact or not the best known.
 # fmt: off
 _MINIMIZERS = {
+    "g13": (-1.7171435702, 1.595709689958, 1.827245753288, -0.7636430782028, -0.7636430782087),
+    "g14": (
+        0.0406679168385, 0.1477330252037, 0.7831516963139, 0.001414324328599, 0.4852460627289,
+        0.0006932673618842, 0.02740028285179, 0.01794819669661, 0.03731522568669, 0.09686937276433,
+    ),
+    "g15": (3.512121307077, 0.2169879442814, 3.552171189063),
     "g16": (
         705.174537070374, 68.600000000001, 102.9, 282.324931593644, 37.5841164258024,
     ),
+    "g17": (201.7846630444, 99.9999999999, 383.0709952729, 420, -10.90760562939, 0.07314814840026),
     "g18": (
         -0.657776192422092, -0.153418773480044, 0.323413871672007, -0.946257611641842,
         -0.657776194370221, -0.753213434625159, 0.32341387411943, -0.346462947958954,
@@ -47,6 +67,7 @@ _MINIMIZERS = {
         0, 0, 3.94599045143227, 0, 3.28317734584568, 10, 0, 0, 0, 0, 0.370764847417506,
         0.278456024943466, 0.523838487673372, 0.388620152511011, 0.298156764975411,
     ),
+    "g21": (193.78692526, 0, 17.32848970817, 100.0020245981, 6.684609196917, 5.99146960859, 6.2146),
 }
 # fmt: on
 
@@ -58,14 +79,16 @@ def generate(name: str) -> Problem:
     bounds = np.column_stack([source.xl, source.xu])
     if name == "g08":
         bounds[:, 0] = 0  # As published. pymoo starts at 1e-5, to avoid 0/0.
+    constraints: list[Any] = [True]
+    if name in _WITH_EQUALITIES:
+        constraints.append({"type": "eq", "fun": partial(_equalities, source)})
     x = _MINIMIZERS.get(name) or source._calc_pareto_set()
     return Problem(
         _g12 if name == "g12" else partial(_formulas, source),
         bounds,
-        constraints=True,
+        constraints=constraints,
         optimum=Optimum(x, _OPTIMAL_VALUES[name], proven=name not in _ONLY_BEST_KNOWN),
         name=f"cec2006/{name}",
-        n_constraints=source.n_ieq_constr,
         vectorized=True,
     )
 
@@ -77,12 +100,18 @@ def _from_pymoo(name: str) -> Any:
     return getattr(g, f"G{int(name[1:])}")()
 
 
-def _formulas(source: Any, rows: Floats) -> tuple[Floats, Floats]:
+def _formulas(source: Any, rows: Floats, kind: str = "G") -> tuple[Floats, Floats]:
     """Call the formulas directly, since pymoo's `evaluate` adds much to their cost."""
-    out: dict[str, Any] = {}
+    out: dict[str, Any] = {"G": np.empty((len(rows), 0))}
     with np.errstate(all="ignore"):
         source._evaluate(rows, out)
-    return out["F"], np.column_stack(out["G"]) if isinstance(out["G"], list) else out["G"]
+    if source.name() == "G11":  # Published as an equality, which pymoo relaxes.
+        out["G"], out["H"] = np.empty((len(rows), 0)), out["G"]
+    return out["F"], np.column_stack(out[kind]) if isinstance(out[kind], list) else out[kind]
+
+
+def _equalities(source: Any, rows: Floats) -> Floats:
+    return _formulas(source, rows, "H")[1]
 
 
 def _g12(rows: Floats) -> tuple[Floats, Floats]:

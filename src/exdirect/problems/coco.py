@@ -1,4 +1,4 @@
-"""COCO's suites bbob and bbob-constrained, on [−5, 5]^N, through the package coco-experiment."""
+"""COCO's bbob, bbob-constrained, bbob-mixint and bbob-noisy, through coco-experiment."""
 
 import contextlib
 import tempfile
@@ -8,13 +8,16 @@ from typing import Any
 
 import numpy as np
 
+from exdirect.problems import coco_noise
 from exdirect.problems.extras import require
 from exdirect.problems.problem import Optimum, Problem
 from exdirect.support.arrays import Floats
 from exdirect.support.checks import choose, whole_number
 
-FUNCTIONS = {"bbob": 24, "bbob-constrained": 54}
+FUNCTIONS = {"bbob": 24, "bbob-constrained": 54, "bbob-mixint": 24, "bbob-noisy": 30}
+FIRST_FUNCTION = dict.fromkeys(FUNCTIONS, 1) | {"bbob-noisy": 101}
 DIMENSIONS = (2, 3, 5, 10, 20, 40)
+MIXED_INTEGER_DIMENSIONS = (5, 10, 20, 40, 80, 160)
 # COCO seeds an instance with 10,000 times its number, in arithmetic that is exact up to 2³¹.
 LAST_INSTANCE = 100_000
 
@@ -22,27 +25,40 @@ _Key = tuple[str, int, int, int]
 
 
 def generate(suite: str, dimension: int, function: int, instance: int) -> Problem:
-    """An instance of one of a suite's functions. Both count from 1, as in COCO."""
+    """An instance of one of a suite's functions. Both have COCO's numbers."""
     # The library ends the process on a number out of range, or silently takes another problem.
     suite = choose("COCO suite", suite, FUNCTIONS)
-    if dimension not in DIMENSIONS:
-        raise ValueError(f"{suite} has the dimensions {DIMENSIONS}, not {dimension!r}")
-    function = whole_number(f"the function of {suite}", function, 1, FUNCTIONS[suite])
+    dimensions = MIXED_INTEGER_DIMENSIONS if suite == "bbob-mixint" else DIMENSIONS
+    if dimension not in dimensions:
+        raise ValueError(f"{suite} has the dimensions {dimensions}, not {dimension!r}")
+    before = FIRST_FUNCTION[suite] - 1
+    function = whole_number(
+        f"the function of {suite}", function, before + 1, before + FUNCTIONS[suite]
+    )
     instance = whole_number(f"the instance of {suite}", instance, 1, LAST_INSTANCE)
     name = f"{suite}-{dimension}d-f{function}/{instance}"
     require("cocoex", "coco", name)
 
-    key = suite, int(dimension), function, instance
+    noisy = suite == "bbob-noisy"
+    index = (coco_noise.with_outliers(function) if noisy else function) - before
+    key = suite, int(dimension), index, instance
     source = _source(key)
+    objective = partial(_objective, key)
+    if noisy:
+        objective = partial(coco_noise.true_value, function, objective)
     constrained = source.number_of_constraints > 0
     minimiser = _minimiser(source)
+    least = float(objective(minimiser))
     return Problem(
-        partial(_objective, key),
+        objective,
         np.column_stack([source.lower_bounds, source.upper_bounds]),
         constraints=partial(_constraints, key) if constrained else None,
-        optimum=Optimum(minimiser, float(source(minimiser)), proven=True),
+        optimum=Optimum(minimiser, least, proven=True),
         name=name,
         n_constraints=source.number_of_constraints,
+        integrality=np.arange(dimension) < source.number_of_integer_variables,
+        noise=partial(coco_noise.observed, function, dimension, least) if noisy else None,
+        feasible_start=source.initial_solution,
     )
 
 

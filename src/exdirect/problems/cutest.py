@@ -1,19 +1,20 @@
-"""CUTEst's small box-bounded problems with inequality constraints, through OptiProfiler.
+"""CUTEst's small box-bounded problems with constraints, through OptiProfiler.
 
 These are all the problems of its S2MPJ library that, at their default size, have at most 10
-variables, finite bounds on each, an inequality constraint and no equality. Fixed variables are
-left out. The best-known values in cutest.json come from examples/cutest_best_known.py.
+variables, finite bounds on each, an objective, a constraint, and fewer equalities than variables.
+Fixed variables are left out. examples/cutest_best_known.py finds the values in cutest.json.
 """
 
 import json
 from functools import cache, partial
 from pathlib import Path
+from typing import Any
 
 from exdirect.problems.extras import require
 from exdirect.problems.problem import Optimum, Problem
 from exdirect.problems.s2mpj import Model
 from exdirect.support.arrays import Floats
-from exdirect.support.checks import choose
+from exdirect.support.names import choose
 
 # A run's fingerprint covers these.
 FILES = ["cutest.json"]
@@ -43,30 +44,43 @@ def _halves() -> tuple[tuple[str, ...], tuple[str, ...]]:
 
 
 REPORT, TUNING = _halves()
-NAMES = tuple(sorted(REPORT + TUNING))
+# problems/equalities.yaml splits these.
+WITH_EQUALITIES = """
+    ALSOTAME CVXQP1 DUALC1 HONG HS111 HS114 HS41 HS53 HS54 HS60 HS62 HS68 HS69 HS71 HS74 HS75 HS80
+    HS81 HS87 HS99 JANNSON3 LIN
+"""
+NAMES = tuple(sorted(REPORT + TUNING + tuple(WITH_EQUALITIES.split())))
 
 
 def generate(name: str) -> Problem:
     """The problem of that name in `NAMES`."""
     name = choose("CUTEst problem", name, NAMES)
     known = json.loads(BEST_KNOWN.read_text(encoding="utf-8"))[name]
+    source = model(name)
+    constraints: list[Any] = [True]
+    if source.n_equalities:
+        constraints.append({"type": "eq", "fun": partial(_equalities, name)})
     return Problem(
         partial(_evaluate, name),
-        model(name).bounds,
-        constraints=True,
+        source.bounds,
+        constraints=constraints,
         optimum=Optimum(known["x"], known["value"]),
         name=f"cutest/{name.lower()}",
-        n_constraints=model(name).n_constraints,
+        n_constraints=source.n_inequalities + 2 * source.n_equalities,
     )
 
 
 @cache
-def model(name: str) -> Model:
+def model(name: str, *size: int) -> Model:
     """The formulas of the problem that CUTEst calls `name`."""
     package = require("optiprofiler", "cutest", f"cutest/{name.lower()}")
-    return Model(package / "problem_libs" / "s2mpj" / "src", name)
+    return Model(package / "problem_libs" / "s2mpj" / "src", name, *size)
 
 
 def _evaluate(name: str, x: Floats) -> tuple[float, Floats]:
     """Unlike a model, this can be pickled."""
     return model(name)(x)
+
+
+def _equalities(name: str, x: Floats) -> Floats:
+    return model(name).equalities(x)

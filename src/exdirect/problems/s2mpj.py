@@ -27,22 +27,28 @@ LEAST_SCALE = 1e-15
 class Model:
     """The problem `name` of the library in `folder`, without its fixed variables.
 
-    Calling it gives the objective and the constraint values: first those of the upper limits, then
-    those of the lower ones. Where a formula is undefined, its value is NaN.
+    `size` sets the parameters of a problem that can be scaled. Calling the model gives the
+    objective and the inequalities' values: first those of the upper limits, then those of the lower
+    ones. Where a formula is undefined, its value is NaN.
     """
 
-    def __init__(self, folder: Path, name: str) -> None:
-        self._source = source = _instantiate(folder, name)
+    def __init__(self, folder: Path, name: str, *size: int) -> None:
+        self._source = source = _instantiate(folder, name, size)
         lower, upper = source.xlower.ravel(), source.xupper.ravel()
         self._free, self._template = lower < upper, np.array(lower, float)
         self.bounds = np.column_stack([lower, upper])[self._free]
+        self.start = source.x0.ravel()[self._free]
 
         self._objective_groups = np.array(getattr(source, "objgrps", []), int)
-        self._constraint_groups = np.array(source.congrps, int)
+        self._constraint_groups = np.array(getattr(source, "congrps", []), int)
         self._quadratic = source.H.toarray() if hasattr(source, "H") else None
-        self._below, self._above = source.clower.ravel(), source.cupper.ravel()
-        self._has_below, self._has_above = self._below > -INFINITE, self._above < INFINITE
-        self.n_constraints = int(self._has_below.sum() + self._has_above.sum())
+        self._below = np.ravel(getattr(source, "clower", []))
+        self._above = np.ravel(getattr(source, "cupper", []))
+        self._equal = self._below == self._above
+        self._has_below = (self._below > -INFINITE) & ~self._equal
+        self._has_above = (self._above < INFINITE) & ~self._equal
+        self.n_inequalities = int(self._has_below.sum() + self._has_above.sum())
+        self.n_equalities = int(self._equal.sum())
 
         groups = range(1 + max([*self._objective_groups, *self._constraint_groups]))
         self._linear = np.zeros((len(groups), len(lower)))
@@ -60,22 +66,27 @@ class Model:
         }
 
     def __call__(self, free: Floats) -> tuple[float, Floats]:
+        value, above, below = self._values(free)
+        return value, np.concatenate([above[self._has_above], below[self._has_below]])
+
+    def equalities(self, free: Floats) -> Floats:
+        """The values that must be zero."""
+        return self._values(free)[1][self._equal]
+
+    @np.errstate(all="ignore")
+    def _values(self, free: Floats) -> tuple[float, Floats, Floats]:
+        """The objective, and how far each constraint is above and below its limits."""
         x = self._template.copy()
         x[self._free] = free
         try:
-            with np.errstate(all="ignore"):
-                return self._values(x)
+            groups = self._groups(x)
         except ArithmeticError:
-            return math.nan, np.full(self.n_constraints, math.nan)
-
-    def _values(self, x: Floats) -> tuple[float, Floats]:
-        groups = self._groups(x)
+            return math.nan, self._above * math.nan, self._below * math.nan
         value = groups[self._objective_groups].sum()
         if self._quadratic is not None:
             value += x @ self._quadratic @ x / 2
         limited = groups[self._constraint_groups]
-        above, below = limited - self._above, self._below - limited
-        return float(value), np.concatenate([above[self._has_above], below[self._has_below]])
+        return float(value), limited - self._above, self._below - limited
 
     def _groups(self, x: Floats) -> Floats:
         source, column = self._source, x[:, None]
@@ -91,13 +102,13 @@ class Model:
         return groups / self._scales
 
 
-def _instantiate(folder: Path, name: str) -> Any:
+def _instantiate(folder: Path, name: str, size: tuple[int, ...]) -> Any:
     # A problem's file imports the library under this name.
     if "s2mpjlib" not in sys.modules:
         library = ModuleType("s2mpjlib")
         vars(library).update(runpy.run_path(str(folder / "s2mpjlib.py"), run_name="s2mpjlib"))
         sys.modules["s2mpjlib"] = library
-    source = runpy.run_path(str(folder / "python_problems" / f"{name}.py"))[name]()
+    source = runpy.run_path(str(folder / "python_problems" / f"{name}.py"))[name](*size)
     source.getglobs()
     return source
 
