@@ -5,8 +5,9 @@ from pathlib import Path
 
 import pytest
 
+from exdirect.benchmark.config.settings import read_yaml
 from exdirect.benchmark.running.plan import Plan
-from exdirect.problems import cutest, engineering
+from exdirect.problems import cec2006, cutest, engineering, load
 
 ROOT = Path(__file__).parents[2]
 
@@ -28,6 +29,20 @@ def test_the_suites_list_the_halves_of_cutest_that_the_rule_gives():
     ]:
         listed = plan(preset).preset.suites[suite].problems
         assert list(listed) == [f"cutest/{name.lower()}" for name in half]
+
+
+def test_the_functions_with_equalities_go_to_the_two_halves_in_turn():
+    suites = read_yaml(ROOT / "problems/equalities.yaml")["suites"]
+    halves, listed = [], []
+    for suite in suites["equalities"], suites["tuning-equalities"]:
+        first = {name: names[0] for names in suite["functions"].values() for name in names}
+        halves.append(sorted({first.get(name, name) for name in suite["problems"]}))
+        listed += suite["problems"]
+    ordered = sorted(halves[0] + halves[1])
+    assert halves == [ordered[::2], ordered[1::2]]
+    cec = [f"cec2006/{name}" for name in cec2006.NAMES]
+    others = [f"cutest/{name}" for name in cutest.WITH_EQUALITIES.lower().split()]
+    assert sorted(listed) == [name for name in cec if len(load(name).equalities)] + others
 
 
 def test_wide_has_every_outside_problem_and_30_of_each_constrained_class():

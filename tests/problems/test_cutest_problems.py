@@ -62,6 +62,8 @@ def test_values_equal_those_of_the_librarys_own_evaluation(name):
     x, free = np.random.default_rng(0).uniform(source.xl, source.xu), source.xl < source.xu
     value, constraints = problem.evaluate(x[free])
     misses = np.concatenate([source.aeq @ x - source.beq, source.ceq(x)])
+    if name == "ALSOTAME":  # OptiProfiler takes its sine for a linear constraint.
+        misses = np.sin([x[1] - x[0] - 1])
     expected = np.r_[source.aub @ x - source.bub, source.cub(x), misses - 1e-4, -misses - 1e-4]
     assert len(problem.equalities) == len(misses)
     assert value == pytest.approx(source.fun(x), rel=1e-10)
