@@ -13,7 +13,7 @@ from exdirect.local.scales import Scales
 from exdirect.support.arrays import Floats, Integers, with_room
 from exdirect.support.jit import helper, kernel
 
-_UNIT = 2.0**100
+UNIT = 2.0**100
 """Values are divided by this, which is exact, and leaves room for slopes made from the largest."""
 _WIDEST_SPAN = 1e100
 """Keeps the span of a lower bound that is all but 0 finite."""
@@ -24,7 +24,7 @@ class Samples:
 
     Attributes:
         points: The coordinates. A discrete variable is at the middle of its value's interval.
-        values: The objective and each constraint over `_UNIT`, NaN where not finite. A failed
+        values: The objective and each constraint over `UNIT`, NaN where not finite. A failed
             trial has no objective, but keeps its finite constraint values.
         scaled: The scaled objective.
         violations: The largest scaled constraint, or 0.
@@ -34,10 +34,13 @@ class Samples:
         spans: Each variable's range over its lower bound, or 0 if that is not positive.
         resolution: The least distance between proposals in the continuous variables.
         batch_size: The number of trials in a round. At 1, a round is whatever one part proposes.
+        noisy: The user has declared noise, so a point may be tried again.
+        looks_noisy: That, or a descent has noticed noise.
     """
 
-    def __init__(self, trials: Trials, batch_size: int = 1) -> None:
+    def __init__(self, trials: Trials, batch_size: int = 1, noisy: bool = False) -> None:
         self.trials, self.batch_size = trials, batch_size
+        self.noisy = self.looks_noisy = noisy
         lattice = trials.lattice
         self._free = np.flatnonzero(lattice.depth)
         self._spacing = 2 * 3 ** (MAX_DEPTH - lattice.depth[self._free])
@@ -118,21 +121,26 @@ class Samples:
                 if best < 0 or self.violations[first + row] < self.violations[best]:
                     self._best_failed = first + row
 
-    def evaluate(self, points: Floats) -> Generator[None, None, list[int]]:
-        """Propose `points`, pausing for as many rounds as they need, and return their rows."""
+    def evaluate(self, points: Floats, again: bool = False) -> Generator[None, None, list[int]]:
+        """Propose `points`, pausing for as many rounds as they need, and return their rows.
+
+        A point that was proposed before has its old row, unless it is wanted `again` under noise.
+        """
         rows: list[int] = []
         while len(rows) < len(points):
-            rows += self._propose(points[len(rows) :][: self.room if self.batch_size > 1 else None])
+            some = points[len(rows) :][: self.room if self.batch_size > 1 else None]
+            rows += self._propose(some, again and self.noisy)
             yield
         return rows
 
-    def _propose(self, points: Floats) -> list[int]:
+    def _propose(self, points: Floats, again: bool) -> list[int]:
         """The rows of the trials nearest to `points`, which are proposed if they are new."""
         nodes = np.full((len(points), self.trials.lattice.dimension), SIDE // 2)
         _snap(points, self._free, self._spacing, self.levels, nodes)
         rows = []
         for node in nodes:
-            rows.append(self._proposed.setdefault(node.tobytes(), self.trials.proposed))
+            first = self._proposed.setdefault(node.tobytes(), self.trials.proposed)
+            rows.append(self.trials.proposed if again else first)
             if rows[-1] == self.trials.proposed:
                 self.trials.propose(node[None])
         return rows
@@ -174,4 +182,4 @@ def _convert(
         for column in range(values.shape[1]):
             value = objective if column == OBJECTIVE else constraints[row, column - 1]
             finite = math.isfinite(value) and (column != OBJECTIVE or not math.isnan(violation))
-            values[row, column] = value / _UNIT if finite else math.nan
+            values[row, column] = value / UNIT if finite else math.nan

@@ -11,6 +11,7 @@ from exdirect.engine.trials import Trials
 from exdirect.local import settings
 from exdirect.local.cuts import Cuts
 from exdirect.local.evolution import Evolution
+from exdirect.local.noise.smoothing import Estimate, Smoothing
 from exdirect.local.samples import Samples
 from exdirect.local.starts import Descents
 from exdirect.support.arrays import Floats
@@ -32,6 +33,7 @@ class ExdirLocal:
         given: Points of the unit cube that become the first trials, a row each.
         guesses: How many of those, from the first, are the user's guesses at the answer.
         batch_size: Above 1, the number of trials to propose in each round.
+        noisy: The objective is noisy, so a point may be proposed again.
     """
 
     def __init__(
@@ -42,6 +44,7 @@ class ExdirLocal:
         given: Floats | None = None,
         guesses: int = 0,
         batch_size: int = 1,
+        noisy: bool = False,
     ) -> None:
         self.trials = Trials(lattice, keep_constraints=True)
         if given is not None:
@@ -49,7 +52,8 @@ class ExdirLocal:
         self._given, self._guesses, self._without = self.trials.proposed, guesses, without
         # The legacy generator's stream is the same in every version of NumPy.
         self._random = np.random.RandomState(0)
-        self._samples = Samples(self.trials, batch_size)
+        self._samples = Samples(self.trials, batch_size, noisy)
+        self._smoothing = Smoothing(self._samples, self._random)
         self._cuts = Cuts(self._samples, parameters, without)
         self.partition: Partition = self._cuts.partition
 
@@ -58,10 +62,19 @@ class ExdirLocal:
         """The number of the cuts' iteration. Iteration 0 is the centre of the box."""
         return self._cuts.iteration
 
+    @property
+    def looks_noisy(self) -> bool:
+        """Whether noise was declared, or a descent has noticed it."""
+        return self._samples.looks_noisy
+
+    def estimate(self) -> Estimate | None:
+        """The best trial by the estimate of its true value; None if no trial has succeeded."""
+        return self._smoothing.estimate()
+
     def batches(self) -> Iterator[None]:
         """The main loop. In a round, each part in turn proposes trials, while there is room."""
-        samples, cuts = self._samples, self._cuts
-        descents = Descents(samples, self._without)
+        samples, cuts, smoothing = self._samples, self._cuts, self._smoothing
+        descents = Descents(samples, smoothing, self._without)
         evolution = Evolution(samples, self._random, self._without)
         if samples.batch_size == 1:
             yield
@@ -73,12 +86,16 @@ class ExdirLocal:
         while samples.dimension:
             own = samples.count - self._given
             starved = self.partition.count < settings.LEAST_CUT_SHARE * own and not cuts.exhausted
-            evolving = not starved and evolution.is_due(descents.failure_rate, own)
+            part: Smoothing | Evolution | None = None
+            if not samples.noisy and evolution.is_due(descents.failure_rate, own - smoothing.spent):
+                part = evolution
+            if smoothing.is_due(own - evolution.spent) and not (part and evolution.holds_record):
+                part = smoothing
             if not starved and "descents" not in self._without:
-                allowance = 0 if evolving else own - evolution.spent
-                descents.propose(allowance, evolution.holds_record)
-            if evolving and samples.room > 0:
-                evolution.propose()
+                allowance = 0 if part else own - evolution.spent - smoothing.spent
+                descents.propose(allowance, evolution.holds_record or smoothing.holds_record)
+            if part and not starved and samples.room > 0:
+                part.propose()
             if samples.room > 0:
                 cuts.propose() if samples.batch_size == 1 else self.fill(samples.room)
             if cuts.exhausted and not samples.pending:

@@ -270,3 +270,27 @@ SETTLED = 0.03
 """It also ends when its values vary by less than this share of their distance from the record."""
 LATELY = 4
 """The generations over which they are taken."""
+
+# Noise
+SUSPECT = 0.1
+CLEAR_OF_NOISE = 3.0
+NEARBY = 1e-3
+TAILS = 4.0
+HPRIOR = 2.0
+CPRIOR = 1.0
+WINDOW = 3.0
+LEAST = 2.0
+DAMP = 1.0
+PAIRS = 0.5
+GEN = 0.02
+INNER = 0.5
+SIGNIFICANT = 2.0
+SPAN = 1.0
+SLOW = 0.5
+GROW = 2.0
+FLOOR = 3.0
+WIDEN = 3.0
+SAFE = 2.0
+HOPE = 1.0
+SITES = 2
+SMOOTHING_SHARE = 0.7

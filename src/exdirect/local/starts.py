@@ -11,6 +11,7 @@ from exdirect.local import dips, settings
 from exdirect.local.descent.loop import Descent
 from exdirect.local.descent.region import Region
 from exdirect.local.models.quadratic import trials_to_fit
+from exdirect.local.noise.smoothing import Smoothing
 from exdirect.local.samples import Samples
 from exdirect.support.arrays import Integers
 
@@ -37,8 +38,8 @@ class Descents:
     better basin may yet turn up, and gains two digits each time the trials have grown by half.
     """
 
-    def __init__(self, samples: Samples, without: Set[str]) -> None:
-        self._samples, self._without = samples, without
+    def __init__(self, samples: Samples, smoothing: Smoothing, without: Set[str]) -> None:
+        self._samples, self._smoothing, self._without = samples, smoothing, without
         self._offered: set[int] = set()
         self._visited: set[int] = set()
         self._urgent: list[_Start] = []
@@ -186,7 +187,11 @@ class Descents:
             most = settings.MOST_STEPS * samples.dimension
             self._steps += min(steps, most)
             self._failures += failures * most / max(steps, most)
-        self._visited.update(region.path)
+        self._visited.update(region.on_path)
+        if samples.looks_noisy:
+            self._smoothing.offer(region)
+            self._resume_at = math.inf
+            return
         if samples.best not in region.on_path:
             return
         is_new, self._leader, self._resume_at = descent is not self._leader, descent, math.inf

@@ -19,6 +19,7 @@ from exdirect.local.descent.region import Region
 from exdirect.local.descent.step import Step, best_step
 from exdirect.local.descent.stopping import has_converged, is_pointless
 from exdirect.local.models.fit import Fit
+from exdirect.local.noise.detection import NoiseCheck
 from exdirect.support.arrays import Floats
 
 
@@ -61,6 +62,7 @@ class Descent:
         self._penalty = settings.FIRST_PENALTY
         self._verdict = _Verdict.NOTHING
         self._length_at_start = 0
+        self._noise = NoiseCheck(region)
         self._sound_radius = region.radius  # the largest since the last sign of convergence
 
     def run(self, tolerance: float) -> Iterator[None]:
@@ -87,6 +89,8 @@ class Descent:
                     return
                 # Take the step, and adapt the region.
                 step, ratio = yield from self._try(step, fit)
+                if -math.inf < ratio <= settings.POOR and (yield from self._is_drowned(step, fit)):
+                    return
                 self._adapt(step, ratio, fit, probed)
                 probed = False
             elif not probed and self._unknown(settings.WELL_KNOWN):
@@ -120,6 +124,15 @@ class Descent:
         """
         is_first = not self._may_stop_early or len(self._visited) == 1
         return is_first or self._samples.best in self.region.on_path
+
+    def _is_drowned(self, step: Step, fit: Fit) -> Generator[None, None, bool]:
+        """Whether a failed step's gain is lost in noise. Only many failures suggest noise."""
+        region, samples = self.region, self._samples
+        suspect = samples.looks_noisy or region.radius < settings.SUSPECT * self._sound_radius
+        if not suspect or fit.violation > 0 or (region.discrete and not samples.noisy):
+            return False
+        gain = step.gain * float(fit.units[OBJECTIVE])
+        return (yield from self._noise.hides(step.direction, gain))
 
     def _needs_a_closer_look(self) -> bool:
         at_record = self.region.centre == self._samples.best

@@ -39,6 +39,7 @@ class Region:
         self.samples, self._without = samples, without
         self.centre, self.path, self.on_path = row, [row], {row}
         self.suspicious = False
+        self.checks: list[int] = []
         wide = "log-variables" not in without and (samples.spans[axes] > settings.WIDE_SPAN).any()
         self._choose_chart_at = 0 if wide else math.inf
         self._begin(axes, None, radius)
@@ -77,6 +78,17 @@ class Region:
         points = self.samples.points
         return self.ellipsoid.steps(points[self.centre], points[rows])
 
+    def within_its_plane(self, rows: Integers) -> Integers:
+        """Those of the trials that have the centre's values in the fixed variables."""
+        if self.dimension == self.samples.dimension:
+            return rows
+        moved = self.samples.points[rows] != self.samples.points[self.centre]
+        return np.asarray(rows[~moved[:, ~self.ellipsoid.axes].any(axis=1)])
+
+    def points_at(self, steps: Floats) -> Floats:
+        """The inverse of `steps_to`."""
+        return self.ellipsoid.points(self.samples.points[self.centre], steps)
+
     def walls(self) -> tuple[Floats, Floats]:
         """The sides of the box within reach, and a plane along each barrier."""
         walls, distances = self.ellipsoid.walls(self.samples.points[self.centre])
@@ -101,12 +113,10 @@ class Region:
         fit = self.models.fit(steps, changes, origins)
         return fit.for_least_violation() if self.least_violation else fit
 
-    def visit(self, steps: Floats) -> Generator[None, None, list[int]]:
+    def visit(self, steps: Floats, again: bool = False) -> Generator[None, None, list[int]]:
         """Make the trials at these steps, test the models on them, and return their rows."""
         samples = self.samples
-        rows = yield from samples.evaluate(
-            self.ellipsoid.points(samples.points[self.centre], steps)
-        )
+        rows = yield from samples.evaluate(self.points_at(steps), again)
         self.path += rows
         self.on_path.update(rows)
         if self.models.functions == samples.values.shape[1]:
@@ -153,11 +163,11 @@ class Region:
         latest = self.path[: -self.dimension - settings.ALWAYS_FITTED - 1 : -1]
         nearest = samples.nearest(self.centre, count).tolist()
         rows = np.array(list(dict.fromkeys([*latest, *self._pool, *nearest])))
-        if self.dimension < samples.dimension:
-            moved = samples.points[rows] != samples.points[self.centre]
-            rows = rows[~moved[:, ~self.ellipsoid.axes].any(axis=1)]
+        rows = self.within_its_plane(rows)
         steps = self.steps_to(rows)
         squares = (steps * steps).sum(axis=1)
+        if len(self.checks):
+            squares[np.isin(rows, self.checks)] = 0.0
         squares[: settings.ALWAYS_FITTED] = np.minimum(squares[: settings.ALWAYS_FITTED], TINY)
         order = squares.argsort(kind="stable")[np.count_nonzero(squares == 0) :]
         self._pool, self.neighbours = rows[order[: 2 * count]].tolist(), rows[order[:count]]

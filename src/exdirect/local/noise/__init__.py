@@ -1,0 +1,1 @@
+"""Noise in the objective: noticing it, and searching on through it by regression."""
