@@ -5,23 +5,32 @@ import sys
 import time
 import traceback
 import warnings
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from contextlib import ExitStack
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from exdirect.inputs import hints
 from exdirect.inputs.functions import EQUALITY_TOLERANCE, TrialFunction, objective_value
 from exdirect.inputs.keep_feasible import KeepFeasible
+from exdirect.inputs.space import Space
 from exdirect.loop.methods import Params
-from exdirect.optimizer import Callback, Optimizer
+from exdirect.loop.resuming import open_run
+from exdirect.loop.run import Run, State
+from exdirect.loop.setup import Setup
+from exdirect.optimizer import Callback, after_batch
 from exdirect.parallel.pickling import Values
 from exdirect.parallel.pool import Lost
 from exdirect.parallel.workers import check_workers, parallel
 from exdirect.support import checks, lazy
 from exdirect.support.arrays import Floats
+
+if TYPE_CHECKING:
+    from exdirect import results
+else:
+    results = lazy.Module("exdirect.results")
 
 
 def minimize(
@@ -47,7 +56,7 @@ def minimize(
     vectorized: bool = False,
     log: hints.Path | None = None,
     progress: bool = False,
-) -> "lazy.results.Result":
+) -> "results.Result":
     """Search a box for the least value of `fun` at which every constraint is met.
 
     A trial evaluates `fun` and all constraints at one point. If a value is NaN or infinite, the
@@ -101,40 +110,39 @@ def minimize(
         (array([-1., -1.]), 1000)
     """
     args = () if args is None else args if isinstance(args, tuple) else (args,)
-    box = checks.box(bounds)
+    space = Space(bounds, integrality, log_scale)
     tolerance = checks.number_between(
         "equality_tolerance", equality_tolerance, 0, math.inf, or_low=True
     )
-    function = TrialFunction(fun, constraints, len(box), args=args, equality_tolerance=tolerance)
-    function.warn_of_missed_args()
-    limits = function.limits()
-    tags = {"constrained": not function.unconstrained, "limits": limits, "args": args}
-    cheap = function.take_cheap_constraints()
-    gate = KeepFeasible(
-        cheap, vectorized=vectorized, others=not function.unconstrained, limits=limits
+    function = TrialFunction(
+        fun, constraints, space.dimension, args=args, equality_tolerance=tolerance
     )
-    run = _Run(function, max_time, trial_timeout, workers, vectorized)
-    optimizer = Optimizer(
-        dict(zip(bounds, box, strict=True)) if isinstance(bounds, Mapping) else box,
-        x0=x0, known=known, integrality=integrality, log_scale=log_scale, constraints=gate,
-        method=method, params=params, max_trials=max_trials, target=target,
-        batch_size=batch_size, callback=callback, log=log, tags=tags,
+    function.warn_of_missed_args()
+    tags = {"constrained": not function.unconstrained, "limits": function.limits, "args": args}
+    keep_feasible = KeepFeasible(function.take_cheap_constraints(), vectorized=vectorized)
+    evaluator = _Evaluator(function, max_time, trial_timeout, workers, vectorized)
+    setup = Setup(
+        space, keep_feasible, function,
+        method=method, params=params, without=(), max_trials=max_trials, target=target,
+        x0=x0, known=known, batch_size=batch_size, tags=tags,
     )  # fmt: skip
-    watched = bool(args or cheap or progress) or (log, target, max_time) != (None,) * 3
+    run = open_run(setup, log, after_batch(callback))
+    watched = bool(args or keep_feasible or progress) or (log, target, max_time) != (None,) * 3
     try:
         with ExitStack() as stack:
-            evaluate = run.start(optimizer, stack, progress=progress, watched=watched)
-            while not run.halted() and len(points := optimizer.ask()):
+            evaluate = evaluator.start(run, stack, progress=progress, watched=watched)
+            run.advance()  # A log is replayed whatever the time limit.
+            while not evaluator.halted() and len(points := run.ask()):
                 evaluate(points)
             # This is the reason only if the run has none of its own.
-            optimizer.stop("Used the time allowed by max_time.")
+            run.stop("Used the time allowed by max_time.")
     except BaseException as error:
-        _attach_result(error, optimizer)
+        _attach_result(error, run)
         raise
-    return optimizer.result()
+    return results.with_tables(run)
 
 
-class _Run:
+class _Evaluator:
     """The ways of evaluating a batch and telling its values."""
 
     def __init__(
@@ -153,16 +161,16 @@ class _Run:
             raise ValueError("vectorized=True passes a batch in one call, so it cannot use workers")
 
     def start(
-        self, optimizer: Optimizer, stack: ExitStack, *, progress: bool, watched: bool
+        self, run: Run, stack: ExitStack, *, progress: bool, watched: bool
     ) -> Callable[[Floats], None]:
         """The way that suits the call. Without `watched`, nothing is done between trials."""
-        self._optimizer, self._bar = optimizer, _progress_bar(stack, optimizer, progress)
-        if optimizer.log:
-            optimizer.log.lock.stop_sharing()
+        self._run, self._bar = run, _progress_bar(stack, run, progress)
+        if run.log:
+            run.log.lock.stop_sharing()
         if self._workers != 1 or self._timeout is not None:
             # A time limit is a trial's, so then even a vectorized function gets one at a time.
             function = self._function.at_row if self._vectorized else self._function.at_point
-            batches = parallel(function, self._workers, self._timeout, optimizer.space.describe)
+            batches = parallel(function, self._workers, self._timeout, run.setup.space.describe)
             return partial(stack.enter_context(batches), self.deliver, self.halted)
         if self._vectorized:
             return self.at_once
@@ -170,18 +178,21 @@ class _Run:
 
     def halted(self) -> bool:
         """Whether to start no more trials. At least one is always made."""
-        optimizer = self._optimizer
+        run = self._run
         if self._bar is not None:
-            self._bar.update(optimizer.nfev - self._bar.n)
-        return optimizer.stopped or (time.monotonic() >= self._deadline and optimizer.nfev > 0)
+            self._bar.update(run.queue.count - self._bar.n)
+        return run.state is State.ENDED or (
+            time.monotonic() >= self._deadline and run.queue.count > 0
+        )
 
     def deliver(self, x: Floats, values: Values | Lost) -> None:
         if not isinstance(values, Lost):
-            self._optimizer.tell(*values, points=x)
+            self._run.tell_at(x[None], np.array([values[0]]), values[1][None])
             return
-        self._optimizer.tell(math.nan, None if self._function.unconstrained else math.nan, points=x)
+        excess = np.full((1, 0 if self._function.unconstrained else 1), math.nan)
+        self._run.tell_at(x[None], np.array([math.nan]), excess)
         warnings.warn(
-            f"The trial at {self._optimizer.space.describe(x)} failed: {values.cause}.",
+            f"The trial at {self._run.setup.space.describe(x)} failed: {values.cause}.",
             RuntimeWarning,
             stacklevel=_callers_level(),
         )
@@ -189,7 +200,7 @@ class _Run:
     def one_by_one(self, points: Floats) -> None:
         for x in points:
             value, excess = self._function.at_point(x)
-            self._optimizer.tell_checked(np.array([value]), excess[None])
+            self._run.tell_next(np.array([value]), excess[None])
             if self.halted():
                 return
 
@@ -201,10 +212,10 @@ class _Run:
                 value = fun(x)
                 values.append(value if isinstance(value, float) else objective_value(value))
         finally:
-            self._optimizer.tell_checked(np.array(values), np.empty((len(values), 0)))
+            self._run.tell_next(np.array(values), np.empty((len(values), 0)))
 
     def at_once(self, points: Floats) -> None:
-        self._optimizer.tell_checked(*self._function.at_points(points))
+        self._run.tell_next(*self._function.at_points(points))
 
 
 def _seconds(name: str, limit: float | None) -> float:
@@ -219,17 +230,17 @@ def _callers_level() -> int:
     return next((n for n, frame in enumerate(frames, 2) if frame.f_code is minimize.__code__), 1)
 
 
-def _progress_bar(stack: ExitStack, optimizer: Optimizer, wanted: bool) -> Any:
+def _progress_bar(stack: ExitStack, run: Run, wanted: bool) -> Any:
     if not wanted:
         return None
     from tqdm.auto import tqdm
 
-    return stack.enter_context(tqdm(total=optimizer.max_trials, unit="trial"))
+    return stack.enter_context(tqdm(total=run.setup.max_trials, unit="trial"))
 
 
-def _attach_result(error: BaseException, optimizer: Optimizer) -> None:
-    optimizer.stop(f"Ended by {type(error).__name__}.")
-    result = optimizer.result()
+def _attach_result(error: BaseException, run: Run) -> None:
+    run.stop(f"Ended by {type(error).__name__}.")
+    result = results.with_tables(run)
     result["success"] = False
     vars(error)["partial_result"] = result
     vars(error).setdefault("__notes__", []).append(

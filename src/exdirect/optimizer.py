@@ -1,36 +1,35 @@
-"""The ask/tell loop that every run goes through."""
+"""`Optimizer`: ask and tell, for a scheduler of your own."""
 
 import inspect
-import math
-import warnings
-from collections import OrderedDict
 from collections.abc import Callable, Iterable, Mapping
-from itertools import compress, islice, takewhile
-from typing import Protocol, TypeAlias
+from typing import TYPE_CHECKING, Protocol, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from exdirect.history.trial import Trial, succeeded
-from exdirect.history.trial_log import LIMITS, PROBLEM, TrialLog, describe
 from exdirect.inputs import hints
 from exdirect.inputs.functions import constraint_values
 from exdirect.inputs.keep_feasible import KeepFeasible
 from exdirect.inputs.space import Space
 from exdirect.loop.methods import Params
-from exdirect.loop.rounding import awaited_point
+from exdirect.loop.queues import Best
+from exdirect.loop.resuming import open_run
+from exdirect.loop.run import Run, State
 from exdirect.loop.setup import Setup
 from exdirect.support import checks, lazy
 from exdirect.support.arrays import Floats
 
-MOST_TRIALS = 10**9
+if TYPE_CHECKING:
+    from exdirect import results
+else:
+    results = lazy.Module("exdirect.results")
 
 
 class _KeywordCallback(Protocol):
-    def __call__(self, *, intermediate_result: "lazy.results.Result") -> object: ...
+    def __call__(self, *, intermediate_result: "results.Result") -> object: ...
 
 
-Callback: TypeAlias = Callable[["lazy.results.Result"], object] | _KeywordCallback
+Callback: TypeAlias = Callable[["results.Result"], object] | _KeywordCallback
 
 
 class Optimizer:
@@ -58,7 +57,7 @@ class Optimizer:
         known: hints.Known | None = None,
         integrality: hints.Flags | None = None,
         log_scale: hints.Flags | None = None,
-        constraints: hints.Limits | Iterable[hints.Limits] | KeepFeasible | None = None,
+        constraints: hints.Limits | Iterable[hints.Limits] | None = None,
         method: hints.Method = "exdir-local",
         params: Params = None,
         max_trials: float = 1000,
@@ -69,75 +68,34 @@ class Optimizer:
         without: Iterable[str] = (),
         tags: Mapping[str, object] | None = None,
     ) -> None:
-        self.space = Space(bounds, integrality, log_scale)
-        max_trials = MOST_TRIALS if max_trials == math.inf else max_trials
-        self.max_trials = checks.whole_number("max_trials", max_trials, 1)
-        if target is not None and target not in (-math.inf, math.inf):
-            target = checks.number_between("target", target, -math.inf, math.inf)
-        self._target, self._callback = target, _positional(callback)
-        self._plan = plan = Setup(
-            self.space, KeepFeasible.of(constraints, self.space.dimension),
-            method=method, params=params, without=without,
-            x0=x0, known=known, batch_size=batch_size,
+        space = Space(bounds, integrality, log_scale)
+        setup = Setup(
+            space, KeepFeasible.of(constraints, space.dimension), None,
+            method=method, params=params, without=without, max_trials=max_trials, target=target,
+            x0=x0, known=known, batch_size=batch_size, tags=tags or {},
         )  # fmt: skip
-        self._course, self._gated = plan.start(), bool(plan.gate)
-        self._reason = ""
-        self._n_constraints: tuple[int, str] | None = None  # and who gave that many
-        # Values that came before their turn, out of order or from the log, by their points' bytes.
-        self._early: dict[bytes, Trial] = {}
-        self._batch: dict[bytes, Floats] | None = None
-        self._taken_in: list[Trial] = []
-        self._replaying = self._interrupted = False
-        for outcome in () if plan.known.merged else plan.known.inside:
-            self._check_count(*_arrays(outcome), "the known trials")
-        self.log: TrialLog | None = None
-        self._limits = describe((tags or {}).get("limits"))
-        if log is not None:
-            tagged = {f"{PROBLEM}{key}": describe(value) for key, value in (tags or {}).items()}
-            self.log = TrialLog(log, plan.settings | tagged, plan.unchecked)
-            try:
-                self._resume(self.log)
-            except BaseException:
-                self.log.lock.release()
-                raise
+        self.space, self.max_trials = space, setup.max_trials
+        self._run = open_run(setup, log, after_batch(callback))
+        self._run.advance()
 
     @property
     def nfev(self) -> int:
         """The number of trials so far."""
-        return self._course.count
-
-    @property
-    def stopped(self) -> bool:
-        """Whether the run is known to have ended; unlike `done`, this never starts a new batch."""
-        return bool(self._reason)
+        return self._run.queue.count
 
     @property
     def done(self) -> bool:
         """Whether the run has ended."""
-        try:
-            if self._interrupted and not self._reason:
-                self._recover()
-            self._go_on()
-        except BaseException:
-            # A search that was cut off in mid-step, as by Ctrl-C, cannot be trusted.
-            self._interrupted = True
-            raise
-        if self._replaying:
-            self._end_replay()
-        if self._reason and self.log:
-            self.log.lock.release()
-        return bool(self._reason)
+        return self._run.state is State.ENDED
+
+    stopped = done
 
     def ask(self) -> Floats:
         """The points that await their values, a row each; none once the run has ended.
 
         They can be evaluated in any order, or at once. Asking again does no harm.
         """
-        most = 0 if self.done else self.max_trials - self._course.count
-        points = self._course.awaited(most)
-        if self._early and most:
-            return points[[x.tobytes() not in self._early for x in points]]
-        return points
+        return self._run.ask()
 
     def tell(
         self,
@@ -163,244 +121,57 @@ class Optimizer:
             excess = np.empty((len(values), 0))
         else:
             excess = constraint_values("the constraints", constraints, values.shape)
+        run = self._run
         if points is None:
-            self.tell_checked(values, excess)
+            run.tell_next(values, excess)
         else:
-            self._tell_points(checks.numbers("points", points), values, excess)
+            rows = checks.numbers("points", points)
+            if rows.size != len(values) * self.space.dimension:
+                raise ValueError(f"got {len(values)} values for points of shape {rows.shape}")
+            run.tell_at(rows.reshape(len(values), self.space.dimension), values, excess)
+        # `done` must know of an end before the next `ask`.
+        if run.state is State.ENDED or (run.state is State.READY and run.may_run_out()):
+            run.advance()
 
     def stop(self, reason: str = "Stopped by the caller.") -> None:
         """End the run, with `reason` as the result's message, and give up the log.
 
         Trials that were told ahead of their turn join the result.
         """
-        self._end(reason)
-        if self.log:
-            self.log.lock.release()
+        self._run.stop(reason)
 
-    def result(self) -> "lazy.results.Result":
+    def best(self) -> Best | None:
+        """The result's `x`, `fun`, `maxcv` and `standard_error`, or None with no answer yet."""
+        return self._run.queue.best()
+
+    def result(self) -> "results.Result":
         """The best point and all trials so far."""
-        self._catch_up()
-        summary = self._summary(self._reason)
-        result = lazy.results.add_trials(summary, self._course, self.space, self._plan.known)
-        if self._limits:  # for a later run that is given these trials
-            result.trials.attrs[LIMITS] = self._limits
-        return result
+        return results.with_tables(self._run)
 
     def boxes(self) -> tuple[Floats, Floats]:
         """The lower and the upper corners of the partition's boxes, a row a box."""
-        lower, upper = self._course.search.partition.corners()
+        lower, upper = self._run.queue.search.partition.corners()
         return self.space.unscaled(lower), self.space.unscaled(upper)
 
-    def _summary(self, reason: str) -> "lazy.results.Result":
-        return lazy.results.summary(self._course, self.space.names, reason, self._target)
 
-    def _go_on(self) -> None:
-        """Go on until a point awaits the user, or the run ends."""
-        while not self._reason:
-            if self._course.waiting and not (self._early and self._store_early()):
-                if self._plan.known.inside and self._target is not None:
-                    self._check_known_target(self._target)
-                return
-            if not (self._course.waiting or self._reason):
-                self._batch = None
-                if reason := self._course.advance():
-                    self._end(reason)
-
-    def _check_known_target(self, target: float) -> None:
-        best = self._course.best()
-        if best is not None and best[1] <= target and best[2] <= 0:
-            self._end(f"A known trial reaches the target of {target}.")
-
-    def _end(self, reason: str) -> None:
-        if self._reason:
-            return
-        self._reason, self._batch = reason, None
-        if self._early:
-            self._course.keep(
-                [row for row, key in enumerate(self._awaited()) if key in self._early]
-            )
-            self._batch = None
-            for key in self._awaited():
-                self._course.tell(*_arrays(self._early.pop(key)))
-
-    def _resume(self, log: TrialLog) -> None:
-        """Replay the log. If the search goes another way than it did, start it from all of them."""
-        logged, log.outcomes = log.outcomes, []
-        if not logged:
-            return
-        inside = self.space.contains(np.array([outcome.x for outcome in logged]))
-        usable = self._plan.gate.lead(list(compress(logged, inside)))
-        for outcome in usable:
-            self._check_count(*_arrays(outcome), "the logged trials")
-        self._plan.own(usable)
-        self._taken_in = usable[: inside[: log.taken_in].sum()]
-        self._restart(usable)
-        if self._plan.takes_given:
-            self._rehearse()
-            if self._unreached():
-                self._taken_in = usable
-                log.mark_restart()
-                self._restart(usable)
-            elif self._callback is not None:
-                self._restart(usable)  # The callback is to see the replayed batches too.
-        self._replaying = True
-
-    def _restart(self, outcomes: list[Trial]) -> None:
-        """Start the course anew, with these values at hand."""
-        course = self._plan.start(self._taken_in)
-        self._early = {outcome.x.tobytes(): outcome for outcome in outcomes}
-        self._course, self._batch, self._reason = course, None, ""
-
-    def _rehearse(self) -> None:
-        """Use up the values at hand, without the callback."""
-        callback, self._callback = self._callback, None
-        try:
-            self._go_on()
-        finally:
-            self._callback = callback
-
-    def _recover(self) -> None:
-        self._restart([*self._course.outcomes(), *self._early.values()])
-        self._rehearse()
-        self._interrupted = False
-
-    def _unreached(self) -> int:
-        """How many of the values at hand the course has not come to, short of budget and target."""
-        best, target = self._course.best(), self._target
-        hit = best is not None and target is not None and best[1] <= target and best[2] <= 0
-        if hit or self._course.count == self.max_trials:
-            return 0
-        return len(self._early.keys() - self._awaited().keys())
-
-    def _catch_up(self) -> None:
-        """Replay the log, if nothing has yet, and recover from an interruption."""
-        if self._replaying or self._interrupted:
-            _ = self.done
-
-    def _end_replay(self) -> None:
-        self._replaying = False
-        if not self._reason and (unreached := self._unreached()):
-            warnings.warn(
-                f"The run leaves the course of its log after {self.nfev} trials, with {unreached} "
-                "logged ones ahead. They are reused if it comes to their points.",
-                stacklevel=4,
-            )
-
-    def _awaited(self) -> dict[bytes, Floats]:
-        """The batch's points that are not stored yet, in order."""
-        if self._batch is None:
-            points = self._course.awaited(self.max_trials - self._course.count)
-            self._batch = OrderedDict((x.tobytes(), x) for x in points)
-        return self._batch
-
-    def tell_checked(self, values: Floats, excess: Floats) -> None:
-        """`tell` for the package's own use, from C-ordered float arrays (k,) and (k, m)."""
-        unsettled = self._reason or self._early or self._interrupted or not self._course.waiting
-        if unsettled and self.done:
-            raise ValueError(f"the run has ended, so no point awaits a value: {self._reason}")
-        course, count = self._course, len(values)
-        if self.log or self._early or self._gated:
-            first = (x for key, x in self._awaited().items() if key not in self._early)
-            points = np.array(list(islice(first, count)))
-            if len(points) == count:
-                return self._tell_points(points, values, excess)
-        elif count <= course.waiting and course.count + count <= self.max_trials:
-            self._batch = None
-            if self._n_constraints is None or excess.shape[1] != self._n_constraints[0]:
-                self._check_count(values, excess)
-            return self._store(values, excess)
-        raise ValueError(f"got {count} values, but only {len(self.ask())} points await theirs")
-
-    def _tell_points(self, points: Floats, values: Floats, excess: Floats) -> None:
-        if points.size != len(values) * self.space.dimension:
-            raise ValueError(f"got {len(values)} values for points of shape {points.shape}")
-        self._catch_up()
-        if not (self._course.waiting or self._reason):
-            _ = self.done
-        awaited = self._awaited()
-        new: dict[bytes, Trial] = {}
-        rows = points.reshape(len(values), self.space.dimension)
-        for x, value, constraints in zip(rows, values.tolist(), excess, strict=True):
-            if x.tobytes() not in awaited:
-                x = self._meant_by(x)
-            if (key := x.tobytes()) in self._early or key in new:
-                point = self.space.describe(x)
-                raise ValueError(f"the point {point} does not await a value: it has one")
-            new[key] = Trial(x, value, self._course.complete(x, constraints))
-            self._check_count(*_arrays(new[key]))
-        self._early.update(new)
-        if self.log:
-            self.log.append(new.values())
-        try:
-            self._store_early()
-        except BaseException:
-            self._interrupted = True
-            raise
-
-    def _meant_by(self, x: Floats) -> Floats:
-        awaited = [point for key, point in self._awaited().items() if key not in self._early]
-        return awaited_point(x, np.array(awaited), self._course.history().points, self.space)
-
-    def _check_count(self, values: Floats, excess: Floats, source: str = "") -> None:
-        """Every trial that succeeds must give as many constraint values."""
-        count, first = excess.shape[1], self._n_constraints
-        if (first is None or count != first[0]) and succeeded(values, excess).any():
-            if first is not None:
-                origin = f", as in {first[1]}," if first[1] else ""
-                raise ValueError(
-                    f"the number of constraint values changed from {first[0]}{origin} to {count}"
-                )
-            self._n_constraints = count, source
-
-    def _store_early(self) -> bool:
-        """Store the values whose turn has come, and say whether there were any."""
-        if self._reason or not self._early:
-            return False
-        awaited = self._awaited()
-        due = list(takewhile(self._early.__contains__, awaited))
-        for key in due:
-            if self._reason:
-                break
-            del awaited[key]
-            self._store(*_arrays(self._early[key]), key)
-        return bool(due)
-
-    def _store(self, values: Floats, excess: Floats, early: bytes | None = None) -> None:
-        course = self._course
-        reason = ""
-        if self._target is not None and (values <= self._target).any():
-            hits = (values <= self._target) & (excess <= 0).all(axis=1) & succeeded(values, excess)
-            for hit in np.flatnonzero(hits)[:1]:
-                values, excess = values[: hit + 1], excess[: hit + 1]
-                reason = f"Reached the target of {self._target}."
-        try:
-            course.tell(values, excess)
-        except BaseException:
-            self._interrupted = True
-            raise
-        if early is not None:
-            del self._early[early]  # Only now, so that an interruption cannot lose it.
-        if course.count == self.max_trials and not reason:
-            reason = f"Used the budget of max_trials={self.max_trials}."
-        self._reason = reason
-        if self._callback is not None and (reason or not course.waiting):
-            try:
-                wants_stop = self._callback(self._summary(""))
-            except StopIteration:
-                wants_stop = True
-            if isinstance(wants_stop, bool | np.bool_) and wants_stop:
-                self._end("Stopped by the callback.")
-
-
-def _arrays(outcome: Trial) -> tuple[Floats, Floats]:
-    """One trial's values as a batch."""
-    return np.array([outcome.objective]), np.ascontiguousarray(outcome.constraints[None])
-
-
-def _positional(callback: Callable[..., object] | None) -> Callable[..., object] | None:
-    """The callback as a function of the result. As in SciPy, it may ask for that by keyword."""
+def after_batch(callback: Callback | None) -> Callable[[Run], bool] | None:
+    """The user's callback as a test of whether to stop a run."""
     if callback is None:
         return None
+    call = _positional(callback)
+
+    def wants_stop(run: Run) -> bool:
+        try:
+            answer = call(results.summary(run, running=True))
+        except StopIteration:
+            return True
+        return isinstance(answer, bool | np.bool_) and bool(answer)
+
+    return wants_stop
+
+
+def _positional(callback: Callable[..., object]) -> Callable[..., object]:
+    """The callback as a function of the result. As in SciPy, it may ask for that by keyword."""
     if not callable(callback):
         raise TypeError(f"callback must be a function, not {callback!r}")
     try:

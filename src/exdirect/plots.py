@@ -2,12 +2,17 @@
 
 from collections.abc import Sequence
 from itertools import combinations
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from exdirect.support import lazy
 from exdirect.support.names import choose
+
+if TYPE_CHECKING:
+    from exdirect import results
+else:
+    results = lazy.Module("exdirect.results")
 
 MOST_VARIABLES = 6
 _STYLES: dict[str, dict[str, Any]] = {
@@ -20,7 +25,7 @@ _STYLES: dict[str, dict[str, Any]] = {
 
 
 def plot_trials(
-    result: "lazy.results.Result", *, variables: Sequence[str] | None = None
+    result: "results.Result", *, variables: Sequence[str] | None = None
 ) -> "lazy.figure.Figure":
     """Where the trials were placed, a panel for each pair of variables.
 
@@ -69,7 +74,7 @@ def plot_trials(
 
 
 def plot_record(
-    result: "lazy.results.Result", *, ax: "lazy.axes.Axes | None" = None, **line: Any
+    result: "results.Result", *, ax: "lazy.axes.Axes | None" = None, **line: Any
 ) -> "lazy.figure.Figure":
     """The least feasible objective against trials; with nothing feasible, the least violation.
 
@@ -114,7 +119,7 @@ def _few_ticks(axis: Any, *, whole: bool) -> None:
     axis.get_major_locator().set_params(nbins=4, integer=whole)
 
 
-def _known(result: "lazy.results.Result") -> "lazy.pd.DataFrame":
+def _known(result: "results.Result") -> "lazy.pd.DataFrame":
     """The known trials within the bounds."""
     known = result.get("known")
     return result.trials[:0] if known is None else known[known["in_bounds"]]

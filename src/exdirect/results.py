@@ -10,8 +10,9 @@ import pandas as pd
 
 from exdirect.history.known import KnownTrials
 from exdirect.history.trial import constraint_table
-from exdirect.inputs.space import Space
-from exdirect.loop.queues import TrialQueue
+from exdirect.history.trial_log import LIMITS, describe
+from exdirect.loop.queues import Best
+from exdirect.loop.run import Run
 from exdirect.support.arrays import Floats
 
 if TYPE_CHECKING:
@@ -53,16 +54,15 @@ class Result(OptimizeResult):
     known: pd.DataFrame | None
 
 
-def summary(
-    course: TrialQueue, names: tuple[str, ...], reason: str, target: float | None
-) -> Result:
-    """The record and the counts; `reason` says why the run ended, if it has."""
-    best = course.best()
-    x, value, violation = best or (np.full(len(names), math.nan), math.nan, math.nan)
+def summary(run: Run, *, running: bool = False) -> Result:
+    """The answer and the counts. With `running`, the message gives no reason for an end."""
+    queue, names, target = run.queue, run.setup.space.names, run.setup.target
+    best, reason = queue.best(), "" if running else run.reason
+    x, value, violation, _ = best or Best(np.full(len(names), math.nan), math.nan, math.nan)
     shortfall = ""
     if best is None:
         shortfall = "Every trial failed, so there is no answer."
-        if not course.count:
+        if not queue.count:
             shortfall = "No trial was made." if reason else "No trial yet."
     elif violation > 0:
         shortfall = "No feasible point was found; x is the point of least violation."
@@ -71,19 +71,20 @@ def summary(
     return Result(
         x=x,
         fun=value,
-        maxcv=max(violation, 0.0),
-        nfev=course.count,
-        nit=course.iteration,
-        nboxes=course.search.partition.count,
+        maxcv=violation,
+        nfev=queue.count,
+        nit=queue.iteration,
+        nboxes=queue.search.partition.count,
         success=not shortfall,
         message=f"{reason or 'The run has not ended.'} {shortfall}".strip(),
         names=names,
     )
 
 
-def add_trials(result: Result, course: TrialQueue, space: Space, known: KnownTrials) -> Result:
-    """Complete a summary with the tables."""
-    history = course.history()
+def with_tables(run: Run) -> Result:
+    """The summary, and the tables of trials."""
+    result, history = summary(run), run.queue.history()
+    space, known = run.setup.space, run.setup.known
     columns = {
         "iteration": history.iteration,
         **dict(zip(result.names, history.points.T, strict=True)),
@@ -96,19 +97,21 @@ def add_trials(result: Result, course: TrialQueue, space: Space, known: KnownTri
     for key, flags in ("integers", space.integer), ("log_scale", space.log_scale):
         if flags.any():  # for the plots
             result.trials.attrs[key] = list(compress(space.names, flags))
+    if limits := run.setup.tags.get("limits"):  # for a later run that is given these trials
+        result.trials.attrs[LIMITS] = describe(limits)
     result["constraint_values"] = history.constraints
     result["known"] = _known_table(known, result.names) if known.inside or known.outside else None
     return result
 
 
 def _known_table(known: KnownTrials, names: Sequence[str]) -> pd.DataFrame:
-    outcomes = known.inside + known.outside
-    table = pd.DataFrame([[*x, value] for x, value, _ in outcomes], columns=[*names, "objective"])
-    counts = {len(outcome.constraints) for outcome in outcomes if not outcome.failed}
+    trials = known.inside + known.outside
+    table = pd.DataFrame([[*x, value] for x, value, _ in trials], columns=[*names, "objective"])
+    counts = {len(trial.constraints) for trial in trials if not trial.failed}
     if not known.merged and len(counts) <= 1:
-        values = constraint_table(outcomes)
+        values = constraint_table(trials)
         table = table.join(pd.DataFrame(values).rename(columns=lambda index: f"g{index + 1}"))
     return table.assign(
-        violation=[outcome.violation for outcome in outcomes],
-        in_bounds=np.arange(len(outcomes)) < len(known.inside),
+        violation=[trial.violation for trial in trials],
+        in_bounds=np.arange(len(trials)) < len(known.inside),
     )

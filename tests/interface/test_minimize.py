@@ -15,6 +15,7 @@ from scipy.optimize import Bounds, LinearConstraint, NonlinearConstraint, Optimi
 from exdirect import Optimizer, minimize, plot_record, plot_trials
 from exdirect.engine.parameters import GROUPS
 from exdirect.loop.methods import METHODS
+from exdirect.problems import Problem
 
 every_method = pytest.mark.parametrize("method", METHODS)
 SQUARE = [(-2, 2), (-1, 3)]
@@ -270,6 +271,39 @@ def test_ask_and_tell_in_any_order(method):
     expected = minimize(bowl, SQUARE, constraints=half_plane, method=method, max_trials=120)
     pd.testing.assert_frame_equal(optimizer.result().trials, expected.trials, check_exact=True)
     assert optimizer.ask().shape == (0, 2)
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"bounds": SQUARE, "method": "exdir", "max_trials": 30},
+        {"bounds": SQUARE, "integrality": True},
+        {"bounds": [(1, 1), (1, 1 + 2.0**-46)], "method": "exdir-diag"},
+        {"bounds": [(1, 1), (2, 2)]},
+        {"bounds": SQUARE, "known": [{"x1": 0, "x2": 0, "objective": 0}], "target": 1},
+    ],
+    ids=["budget", "integers", "resolution", "one-point", "known"],
+)
+def test_done_is_exact_and_reading_it_changes_nothing(options, tmp_path):
+    def seen(optimizer):
+        return optimizer.result().message, optimizer.nfev, len(optimizer.boxes()[0])
+
+    optimizer = Optimizer(log=tmp_path / "log", **options)
+    before = seen(optimizer)
+    while not optimizer.done:
+        assert seen(optimizer) == before
+        optimizer.tell(bowl(optimizer.ask()[0]))
+        before = seen(optimizer)
+    assert seen(optimizer) == before
+    assert optimizer.result().trials.equals(minimize(bowl, **options).trials)
+    resumed = Optimizer(log=tmp_path / "log", **options)
+    assert (resumed.done, resumed.nfev) == (True, optimizer.nfev)
+
+
+def test_a_problem_may_have_more_variables_than_the_methods_take():
+    problem = Problem(np.sum, [(0, 1)] * 5000)
+    with pytest.raises(ValueError, match="limit is 100"):
+        Optimizer(problem.bounds)
 
 
 def test_tell_refuses_what_was_not_asked_and_the_run_goes_on():

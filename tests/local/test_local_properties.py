@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from exdirect.engine.lattice import Lattice
-from exdirect.loop.methods import start_search
+from exdirect.loop.methods import choose_method
 
 SHAPES = {
     "bowl": lambda y: y @ y,
@@ -39,8 +39,8 @@ def check_run(variables, functions, batch_size, guesses, seed, budget=250):
     bounds, levels = (np.array(each) for each in zip(*variables, strict=True))
     lower, upper = bounds.astype(float).T
     shifts = rng.random((len(functions), len(lower)))
-    search, _ = start_search(
-        Lattice(lower, upper, levels), "exdir-local", None, (),
+    search = choose_method("exdir-local").start(
+        Lattice(lower, upper, levels),
         given=rng.random((guesses, len(lower))), guesses=guesses, batch_size=batch_size,
     )  # fmt: skip
     trials, sizes = search.trials, []
@@ -83,7 +83,7 @@ def test_a_run_stays_in_the_box_fills_its_batches_and_never_warns(
 
 
 def test_the_cuts_keep_a_share_where_the_other_parts_never_finish():
-    search, _ = start_search(Lattice(np.zeros(3), np.ones(3)), "exdir-local", None, ())
+    search = choose_method("exdir-local").start(Lattice(np.zeros(3), np.ones(3)))
     trials = search.trials
     for _ in search.batches():
         values = np.array([SHAPES["noise"](x) for x in trials.pending(10**6)])

@@ -25,6 +25,7 @@ class Lattice:
             The unit coordinate u stands for the value number min(⌊uK⌋, K − 1).
         depth: How often each axis can be cut.
         axis: The axis on which each layer is cut.
+        most_boxes: The number of boxes when all are retired.
         third: A third of that edge, in lattice units.
         half_diagonal: Half the diagonal of each layer's boxes in the unit cube (h).
     """
@@ -40,6 +41,7 @@ class Lattice:
         rounds, self.axis = np.nonzero(np.arange(MAX_DEPTH)[:, None] < self.depth)
         self.axis = np.ascontiguousarray(self.axis)
         self.n_layers = len(self.axis)
+        self.most_boxes = 3**self.n_layers
         self.third = SIDE // 3 ** (rounds + 1)
         cuts = self.cuts()[:-1]
         # Counted in units of the longest edge, the sum of squares is an exact integer.

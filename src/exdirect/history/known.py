@@ -15,7 +15,8 @@ import numpy as np
 
 from exdirect.history import spreadsheet
 from exdirect.history.trial import Trial
-from exdirect.history.trial_log import LIMITS, is_log, read_log
+from exdirect.history.trial_log import LIMITS, describe, is_log, read_log
+from exdirect.inputs.functions import TrialFunction
 from exdirect.inputs.keep_feasible import KeepFeasible
 from exdirect.inputs.space import Space, numbered
 from exdirect.support.arrays import Floats
@@ -39,51 +40,110 @@ class KnownTrials:
     outside: list[Trial] = field(default_factory=list)
     merged: bool = False
 
+    @property
+    def complete(self) -> list[Trial]:
+        """Those of `inside` that show how many constraint values a trial has."""
+        return [] if self.merged else self.inside
 
-def read_known(known: Any, space: Space, gate: KeepFeasible) -> KnownTrials:
-    """The trials of one source or a list of them. Of several at one point, the best is kept."""
-    trials = KnownTrials()
+
+def read_known(
+    known: Any, space: Space, keep_feasible: KeepFeasible, function: TrialFunction | None
+) -> KnownTrials:
+    """The trials of one source or a list of them. Of several at one point, the best is kept.
+
+    `function` is what a trial evaluates, or None if the caller tells the values.
+    """
+    others = None if function is None else not function.unconstrained
+    read = KnownTrials()
     counts: dict[int, str] = {}
     best: dict[bytes, Trial] = {}
     for source in known if isinstance(known, list | tuple) else [known]:
-        name, outcomes, merged = _read(source, space, gate)
-        outcomes = _with_constraints(name, outcomes, gate)
-        within = space.contains(np.reshape([o.x for o in outcomes], (-1, space.dimension)))
-        trials.outside += compress(outcomes, ~within)
-        for outcome in gate.lead(list(compress(outcomes, within))):
-            key = outcome.x.tobytes()
-            if key not in best or outcome.rank < best[key].rank:
-                best[key] = outcome
-            if merged and gate.others is not False:
-                trials.merged = True
-            elif not outcome.failed:
-                counts[len(outcome.constraints)] = name
+        name, trials, merged = _read(source, space, function)
+        trials = _with_constraints(name, trials, keep_feasible, others)
+        within = space.contains(np.reshape([t.x for t in trials], (-1, space.dimension)))
+        read.outside += compress(trials, ~within)
+        for trial in with_cheap_first(list(compress(trials, within)), keep_feasible):
+            key = trial.x.tobytes()
+            if key not in best or trial.rank < best[key].rank:
+                best[key] = trial
+            if merged and others is not False:
+                read.merged = True
+            elif not trial.failed:
+                counts[len(trial.constraints)] = name
     if len(counts) > 1:
         told = " and ".join(f"{count} in {name}" for count, name in counts.items())
         raise ValueError(f"the known trials differ in their number of constraint values: {told}")
-    trials.inside = list(best.values())
-    return trials
+    read.inside = list(best.values())
+    return read
 
 
-def _with_constraints(source: str, outcomes: list[Trial], gate: KeepFeasible) -> list[Trial]:
-    """The trials, if their constraint values can be this run's."""
-    valid = [outcome for outcome in outcomes if not outcome.failed]
-    if gate.others and valid and not len(valid[0].constraints):
+def _with_constraints(
+    source: str, trials: list[Trial], keep_feasible: KeepFeasible, others: bool | None
+) -> list[Trial]:
+    """The trials, if their values can be those of a run with `others` beside `keep_feasible`."""
+    valid = [trial for trial in trials if not trial.failed]
+    if others and valid and not len(valid[0].constraints):
         raise ValueError(
             f"{source} has no constraint values, so it does not tell which trials are feasible. "
             "It needs the columns g1, g2, … (met at 0 or below), or their maximum as violation."
         )
-    if gate.others is not False:
-        return outcomes
-    if not gate and any(outcome.violation > 0 for outcome in valid):
+    if others is not False:
+        return trials
+    if not keep_feasible and any(trial.violation > 0 for trial in valid):
         raise ValueError(
             f"{source} has trials that break a constraint, but this call has no constraints. "
             "Pass them, or drop the table's constraint columns."
         )
-    return [Trial(o.x, math.nan if o.failed else o.objective, np.empty(0)) for o in outcomes]
+    return [Trial(t.x, math.nan if t.failed else t.objective, np.empty(0)) for t in trials]
 
 
-def _read(source: Any, space: Space, gate: KeepFeasible) -> tuple[str, list[Trial], bool]:
+def with_cheap_first(trials: Sequence[Trial], keep_feasible: KeepFeasible) -> list[Trial]:
+    """Trials of an earlier run, with the cheap constraints' values first.
+
+    That run may have had these values at any place among the others, or not at all.
+    """
+    if not keep_feasible:
+        return list(trials)
+    cheap = [keep_feasible.check(trial.x)[0] for trial in trials]
+    others = [_without(t.constraints, own) for t, own in zip(trials, cheap, strict=True)]
+    had_them = all(
+        len(rest) == len(trial.constraints) - len(own)
+        for trial, own, rest in zip(trials, cheap, others, strict=True)
+        if not trial.failed
+    )
+    return [
+        Trial(x, objective, np.concatenate([own, rest if had_them else values]))
+        for (x, objective, values), own, rest in zip(trials, cheap, others, strict=True)
+    ]
+
+
+def _without(values: Floats, taken: Floats) -> Floats:
+    """`values` less one match of each of `taken`. A spreadsheet may have rounded them."""
+    rest = values.tolist()
+    for value in taken.tolist():
+        nearest = min(rest, key=lambda v: math.inf if math.isnan(v) else abs(v - value), default=0)
+        if rest and math.isclose(nearest, value, rel_tol=1e-6, abs_tol=1e-6):
+            rest.remove(nearest)
+    return np.array(rest)
+
+
+def _had_other_limits(function: TrialFunction | None, earlier: object) -> bool:
+    """Whether a run with the `earlier` limits gave constraint values that no longer hold.
+
+    A plain function has none to compare, and may be the same constraint in another form.
+    """
+    if function is None or function.unconstrained or not isinstance(earlier, list):
+        return False
+    now, then = (
+        [c for c in each if isinstance(c, list) and c[:1] != [None]]
+        for each in (list(map(describe, function.limits)), earlier)
+    )
+    return any(c not in then for c in now) and any(c not in now for c in then)
+
+
+def _read(
+    source: Any, space: Space, function: TrialFunction | None
+) -> tuple[str, list[Trial], bool]:
     """A name for messages, the trials, and whether they have only the largest constraint value."""
     name = "known"
     if isinstance(source, str | os.PathLike):
@@ -104,7 +164,7 @@ def _read(source: Any, space: Space, gate: KeepFeasible) -> tuple[str, list[Tria
             "known must be an earlier result, a DataFrame, the path of a CSV file or of a trial "
             f"log, or a list of these, not {reprlib.repr(source)}"
         )
-    if gate.had_other_limits(source.attrs.get(LIMITS)):
+    if _had_other_limits(function, source.attrs.get(LIMITS)):
         raise ValueError(
             f"{name} was made with other limits or arguments of a constraint, so its constraint "
             "values do not tell which trials are feasible now. Correct them in a table of the "
@@ -116,7 +176,7 @@ def _read(source: Any, space: Space, gate: KeepFeasible) -> tuple[str, list[Tria
         (label, [float(cell) if isinstance(cell, Real) else cell for cell in cells])
         for label, *cells in source.iloc[:, columns.places].itertuples(name=None)
     ]
-    return name, *columns.outcomes(rows, delimiter=",")
+    return name, *columns.trials(rows, delimiter=",")
 
 
 def _of_result(result: Mapping[str, Any]) -> "pd.DataFrame":
@@ -172,7 +232,7 @@ def _from_csv(path: Path, space: Space) -> tuple[list[Trial], bool]:
             raise ValueError(
                 f"{path}: the column {header[place]!r} is empty. If every trial failed, write NaN."
             )
-    return columns.outcomes(
+    return columns.trials(
         [(number, [cells[place] for place in columns.places]) for number, cells in rows], delimiter
     )
 
@@ -223,7 +283,7 @@ class _Header:
             )
         return names
 
-    def outcomes(
+    def trials(
         self, rows: Sequence[tuple[object, Sequence[object]]], delimiter: str
     ) -> tuple[list[Trial], bool]:
         """The trials of labelled rows, and whether they have only the largest constraint value."""
@@ -240,5 +300,5 @@ class _Header:
             constraints = constraints[:, :0]
         kept = ~empty
         points = self._space.unrounded(points[kept]) + 0.0
-        outcomes = map(Trial, points, objective[kept, 0].tolist(), constraints[kept])
-        return list(outcomes), self._merged and constraints.size > 0
+        trials = map(Trial, points, objective[kept, 0].tolist(), constraints[kept])
+        return list(trials), self._merged and constraints.size > 0

@@ -35,24 +35,54 @@ class Trial(NamedTuple):
         violation = self.violation
         return (0.0, self.objective) if violation <= 0 else (violation, 0.0)
 
+    def as_batch(self) -> tuple[Floats, Floats]:
+        """The values as (1,) and (1, m) arrays."""
+        return np.array([self.objective]), np.ascontiguousarray(self.constraints[None])
+
 
 def succeeded(objective: Floats, constraints: Floats) -> Mask:
     """Which trials did not fail, from (k,) and (k, m) arrays."""
     return np.asarray(np.isfinite(objective) & np.isfinite(constraints).all(axis=1))
 
 
-def constraint_table(outcomes: Sequence[Trial], leading: int = 0) -> Floats:
+def constraint_table(trials: Sequence[Trial], leading: int = 0) -> Floats:
     """The (k, m) constraint values. Where a failed trial gave another number, they are NaN.
 
     The first `leading` values of every trial are right, however many follow.
     """
-    widths = (len(outcome.constraints) for outcome in outcomes if not outcome.failed)
-    width = next(widths, max((len(outcome.constraints) for outcome in outcomes), default=0))
-    table = np.full((len(outcomes), width), math.nan)
-    for row, (_, _, values) in zip(table, outcomes, strict=True):
+    widths = (len(trial.constraints) for trial in trials if not trial.failed)
+    width = next(widths, max((len(trial.constraints) for trial in trials), default=0))
+    table = np.full((len(trials), width), math.nan)
+    for row, (_, _, values) in zip(table, trials, strict=True):
         kept = width if len(values) == width else min(leading, len(values), width)
         row[:kept] = values[:kept]
     return table
+
+
+class ConstraintCount:
+    """Checks that every trial that succeeds gives as many constraint values."""
+
+    def __init__(self) -> None:
+        self._count: int | None = None
+        self._source = ""
+
+    def check(self, objective: Floats, constraints: Floats, source: str = "") -> None:
+        """For (k,) and (k, m) arrays. `source` names earlier trials in a message."""
+        count = constraints.shape[1]
+        if count == self._count or not succeeded(objective, constraints).any():
+            return
+        if self._count is not None:
+            origin = f", as in {self._source}," if self._source else ""
+            raise ValueError(
+                f"the number of constraint values changed from {self._count}{origin} to {count}"
+            )
+        self._count, self._source = count, source
+
+    def check_all(self, trials: Sequence[Trial], source: str = "") -> None:
+        """The same for single trials."""
+        for trial in trials:
+            if len(trial.constraints) != self._count:
+                self.check(*trial.as_batch(), source)
 
 
 class ConstraintColumns:

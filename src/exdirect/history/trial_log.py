@@ -37,8 +37,8 @@ class TrialLog:
         unchecked: The keys of `settings` in which the log may differ.
 
     Attributes:
-        outcomes: The logged trials.
-        taken_in: How many of them came before the search last started anew.
+        trials: The logged trials.
+        before_restart: How many of them came before the search last started anew.
     """
 
     def __init__(
@@ -51,8 +51,8 @@ class TrialLog:
         self._last_sync = -math.inf
         header = json.dumps({"format": FORMAT, "format_version": FORMAT_VERSION, **settings}) + "\n"
         self._header = header.encode()
-        self.outcomes: list[Trial] = []
-        self.taken_in = 0
+        self.trials: list[Trial] = []
+        self.before_restart = 0
         self._mark: dict[str, bool] = {}
         self.path.parent.mkdir(parents=True, exist_ok=True)
         self.lock = self._lock(self.path)
@@ -76,7 +76,7 @@ class TrialLog:
         if self._header.startswith(data):
             self._write(self._header[len(data) :] if data else b"")
             return
-        stored, self.outcomes, self.taken_in, lines = _parse(self.path, data)
+        stored, self.trials, self.before_restart, lines = _parse(self.path, data)
         _check_settings(self.path, _IF_ABSENT | stored, _IF_ABSENT | wanted)
         whole = "".join(f"{line}\n" for line in lines).encode()
         if data != whole:
@@ -95,11 +95,11 @@ class TrialLog:
         """Have the next line say that a search started anew from all trials above it."""
         self._mark = {"restart": True}
 
-    def append(self, outcomes: Iterable[Trial]) -> None:
+    def append(self, trials: Iterable[Trial]) -> None:
         """Add finished trials."""
         rows = [
             {"x": x.tolist(), "objective": objective, "constraints": constraints.tolist()}
-            for x, objective, constraints in outcomes
+            for x, objective, constraints in trials
         ]
         if rows:
             rows[0] |= self._mark
@@ -121,10 +121,10 @@ def read_log(path: str | os.PathLike[str]) -> "pd.DataFrame":
     The columns are the variables, `objective` and `g1`…`gm`; `attrs` holds the header.
     """
     file = Path(path).expanduser()
-    header, outcomes, _, _ = _parse(file, file.read_bytes())
+    header, trials, _, _ = _parse(file, file.read_bytes())
     names = header.get("names") or numbered(len(header["bounds"]))
-    table = pd.DataFrame([[*x, value] for x, value, _ in outcomes], columns=[*names, "objective"])
-    constraints = pd.DataFrame(constraint_table(outcomes))
+    table = pd.DataFrame([[*x, value] for x, value, _ in trials], columns=[*names, "objective"])
+    constraints = pd.DataFrame(constraint_table(trials))
     table = table.join(constraints.rename(columns=lambda index: f"g{index + 1}"))
     table.attrs.update(header.items())
     return table
@@ -148,22 +148,22 @@ def _parse(path: Path, data: bytes) -> tuple[dict[str, Any], list[Trial], int, l
     numbered_lines = enumerate(_decoded(data).splitlines(), 1)
     lines = [(number, line) for number, line in numbered_lines if line.strip()]
     header = _header(path, lines[0][1] if lines else "")
-    outcomes: list[Trial] = []
-    taken_in = 0
+    trials: list[Trial] = []
+    before_restart = 0
     for number, line in lines[1:]:
         try:
             row = json.loads(line)
             x = numbers("x", row["x"]).reshape(len(header["bounds"]))
             constraints = numbers("constraints", row["constraints"]).reshape(-1)
-            outcomes.append(Trial(x, float(row["objective"]), constraints))
+            trials.append(Trial(x, float(row["objective"]), constraints))
             if row.get("restart"):
-                taken_in = len(outcomes) - 1
+                before_restart = len(trials) - 1
         except (ValueError, TypeError, KeyError):
             if number != lines[-1][0]:
                 raise ValueError(
                     f"{path}, line {number}: this is not a trial. Mend the line, or delete it."
                 ) from None
-    return header, outcomes, taken_in, [line for _, line in lines[: 1 + len(outcomes)]]
+    return header, trials, before_restart, [line for _, line in lines[: 1 + len(trials)]]
 
 
 def _header(path: Path, line: str) -> dict[str, Any]:

@@ -91,6 +91,8 @@ class TrialFunction:
         self.paired, self.constraints = read_constraints(
             constraints, dimension, args, equality_tolerance
         )
+        # The constraints' data, which tell one problem's trials from another's.
+        self.limits = [(c.lower, c.upper, c.args) for c in self.constraints]
 
     @property
     def unconstrained(self) -> bool:
@@ -136,10 +138,6 @@ class TrialFunction:
         """`at_point` for vectorized functions."""
         values, excess = self.at_points(x[None])
         return float(values[0]), excess[0]
-
-    def limits(self) -> list[object]:
-        """The constraints' data, which tell one problem's trial log from another's."""
-        return [(c.lower, c.upper, c.args) for c in self.constraints]
 
     def _call(self, x: Floats) -> tuple[object, object]:
         returned = self.fun(x.copy() if self.constraints else x, *self.args)

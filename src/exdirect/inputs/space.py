@@ -4,6 +4,7 @@ import math
 import re
 import reprlib
 from collections.abc import Mapping, Sequence
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -13,7 +14,6 @@ from exdirect.support import checks
 from exdirect.support.arrays import Floats, Integers, Mask
 from exdirect.support.names import choose, fold_label
 
-MAX_DIMENSION = 100
 MOST_LEVELS = 10**12
 """An integer variable with more values is searched as a continuous one, and rounded."""
 SAME_POINT = 1e-9
@@ -39,10 +39,6 @@ class Space:
     def __init__(self, bounds: Any, integrality: Any = None, log_scale: Any = None) -> None:
         self.box = checks.box(bounds)
         self.dimension = len(self.box)
-        if self.dimension > MAX_DIMENSION:
-            raise ValueError(
-                f"{self.dimension} variables are too many: the limit is {MAX_DIMENSION}"
-            )
         self.named = isinstance(bounds, Mapping)
         self.names = _names(bounds) if self.named else numbered(self.dimension)
         self.integer = self._flags("integrality", integrality)
@@ -51,10 +47,15 @@ class Space:
 
         self._lower, self._upper = self.box.T.copy()
         start, end, levels = np.transpose([self._axis(axis) for axis in range(self.dimension)])
-        self.lattice = Lattice(start, end, levels.astype(np.int64))
+        self._axes = start, end, levels.astype(np.int64)
         self.size = math.inf
         if ((levels > 0) | (start == end)).all():
             self.size = math.prod((self._upper - self._lower + 1).tolist())
+
+    @cached_property
+    def lattice(self) -> Lattice:
+        """The nodes that a search proposes. Its size grows with the square of the dimension."""
+        return Lattice(*self._axes)
 
     def _axis(self, axis: int) -> tuple[float, float, int]:
         """The ends of a variable's axis and its number of levels, 0 if it is continuous."""

@@ -1,7 +1,7 @@
 """The methods by name."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import asdict
+from dataclasses import asdict, dataclass
 from typing import Any
 
 from exdirect.engine.lattice import Lattice
@@ -14,37 +14,50 @@ from exdirect.local.search import DEFAULTS, ExdirLocal
 from exdirect.support.arrays import Floats
 from exdirect.support.names import choose
 
+MAX_DIMENSION = 100
 METHODS = ("exdir-local", "exdir", "exdir-diag")
 Params = str | Parameters | Mapping[str, Any] | None
 
 
-def start_search(
-    lattice: Lattice,
-    method: str,
-    params: Params,
-    without: Iterable[str],
-    *,
-    given: Floats | None = None,
-    guesses: int = 0,
-    batch_size: int = 1,
-) -> tuple[Search, dict[str, Any]]:
-    """A search that has proposed its first trials, and the settings that decide its course.
+@dataclass(frozen=True)
+class Method:
+    """A method with its checked options.
 
-    `given` holds points of the unit cube that the search did not choose, a row each. They become
-    its first trials, and the first `guesses` of them are the user's guesses at the answer.
+    Attributes:
+        stated: The keys of `settings` that the call gave, and did not leave to this release.
     """
-    method = choose("method", method, METHODS)
-    names = [without] if isinstance(without, str) else without
+
+    name: str
+    parameters: Parameters
+    without: frozenset[str]
+    stated: frozenset[str]
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        """The options as plain data."""
+        return {"method": self.name, **asdict(self.parameters), "without": sorted(self.without)}
+
+    def start(
+        self, lattice: Lattice, given: Floats | None = None, guesses: int = 0, batch_size: int = 1
+    ) -> Search:
+        """A new search. Only `ExdirLocal` uses the arguments after `lattice`."""
+        if self.name == "exdir-local":
+            return ExdirLocal(lattice, self.parameters, self.without, given, guesses, batch_size)
+        partition = DiagonalPartition if self.name == "exdir-diag" else CentrePartition
+        return Exdir(partition(Trials(lattice)), self.parameters)
+
+
+def choose_method(name: str, params: Params = None, without: Iterable[str] = ()) -> Method:
+    """From the arguments `method`, `params` and `without`."""
+    name = choose("method", name, METHODS)
     known = [*INGREDIENTS, *FORMER_INGREDIENTS]
-    chosen = [choose("ingredient", name, known) for name in names]
-    left_out = {FORMER_INGREDIENTS.get(name, name) for name in chosen}
-    parameters = as_parameters(params, DEFAULTS if method == "exdir-local" else GROUPS["E1"])
-    settings = {"method": method, **asdict(parameters), "without": sorted(left_out)}
-    if method == "exdir-local":
-        return ExdirLocal(lattice, parameters, left_out, given, guesses, batch_size), settings
-    if (given is not None and len(given)) or batch_size > 1:
-        raise ValueError(f"{method} makes only the trials, and the batches, that its cuts give")
-    if left_out:
-        raise ValueError(f"without= switches off parts of exdir-local; {method} has none")
-    partition = DiagonalPartition if method == "exdir-diag" else CentrePartition
-    return Exdir(partition(Trials(lattice)), parameters), settings
+    listed = [without] if isinstance(without, str) else without
+    chosen = [choose("ingredient", each, known) for each in listed]
+    if chosen and name != "exdir-local":
+        raise ValueError(f"without= switches off parts of exdir-local; {name} has none")
+    parameters = as_parameters(params, DEFAULTS if name == "exdir-local" else GROUPS["E1"])
+    stated = [] if params is None else list(asdict(parameters))
+    if isinstance(params, Mapping):
+        stated = [choose("parameter", key, stated) for key in params]
+    left_out = frozenset(FORMER_INGREDIENTS.get(each, each) for each in chosen)
+    return Method(name, parameters, left_out, frozenset(["method", *stated]))

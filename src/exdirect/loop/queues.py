@@ -1,5 +1,6 @@
-"""The course of a run: which points a search has the user evaluate, round by round."""
+"""The queue of points that a search has the user evaluate, batch by batch."""
 
+import math
 from collections.abc import Sequence
 from typing import NamedTuple, Protocol
 
@@ -22,12 +23,25 @@ class History(NamedTuple):
     constraints: Floats
 
 
+class Best(NamedTuple):
+    """The answer of a run so far. The fields are those of `Result`."""
+
+    x: Floats
+    fun: float
+    maxcv: float
+    standard_error: float = math.nan
+
+    def reaches(self, target: float) -> bool:
+        """Whether the point is feasible, with a value at or below `target`."""
+        return self.maxcv <= 0 and self.fun <= target
+
+
 class TrialQueue(Protocol):
     """A search as the user meets it. Values are told in the order that points are awaited.
 
     Attributes:
         count: The number of trials told.
-        waiting: The number of the round's points that await their values.
+        waiting: The number of the batch's points that await their values.
     """
 
     search: Search
@@ -39,32 +53,35 @@ class TrialQueue(Protocol):
         """The iteration of the last trial."""
 
     def advance(self) -> str:
-        """Start the next round, which may be empty, or say why there is none."""
+        """Start the next batch, which may be empty, or say why there is none."""
+
+    def may_run_out(self) -> bool:
+        """Whether the next `advance` may find no point to try."""
 
     def awaited(self, most: int) -> Floats:
         """The first points that await their values."""
 
-    def complete(self, x: Floats, constraints: Floats) -> Floats:
-        """All constraint values of an awaited point, from those that the user tells."""
+    def complete(self, place: int, constraints: Floats) -> Floats:
+        """All constraint values of the awaited point at `place`, from those that the user tells."""
 
     def tell(self, objective: Floats, constraints: Floats) -> None:
         """Store the values of the first awaited points, from (k,) and complete (k, m) arrays."""
 
     def keep(self, rows: Sequence[int]) -> None:
-        """Withdraw all awaited points but these. This ends the course."""
+        """Withdraw all awaited points but these. This ends the search."""
 
-    def best(self) -> tuple[Floats, float, float] | None:
-        """The point, objective and violation of the record."""
+    def best(self) -> Best | None:
+        """The answer so far, or None if no trial has succeeded."""
 
     def history(self) -> History:
         """Copies of all trials so far."""
 
-    def outcomes(self) -> list[Trial]:
+    def trials(self) -> list[Trial]:
         """The same, a trial at a time."""
 
 
 class PlainQueue:
-    """The search's batches are the rounds, and its store is the only one.
+    """Every proposal is a trial, and the search's store is the only one.
 
     This keeps a trial at a few microseconds where nothing stands between search and user.
     """
@@ -91,10 +108,13 @@ class PlainQueue:
         self.waiting = self._trials.proposed - self.count
         return ""
 
+    def may_run_out(self) -> bool:
+        return self.search.partition.count >= self._trials.lattice.most_boxes
+
     def awaited(self, most: int) -> Floats:
         return self._trials.pending(min(most, self.waiting))
 
-    def complete(self, x: Floats, constraints: Floats) -> Floats:
+    def complete(self, place: int, constraints: Floats) -> Floats:
         return constraints
 
     def tell(self, objective: Floats, constraints: Floats) -> None:
@@ -110,12 +130,14 @@ class PlainQueue:
         self._trials.keep_pending(list(rows))
         self.waiting = len(rows)
 
-    def best(self) -> tuple[Floats, float, float] | None:
+    def best(self) -> Best | None:
         trials = self._trials
         if trials.best < 0:
             return None
         value, violation = trials.values[trials.best].tolist()
-        return trials.lattice.points(trials.nodes[trials.best][None])[0], value, violation
+        return Best(
+            trials.lattice.points(trials.nodes[trials.best][None])[0], value, max(violation, 0.0)
+        )
 
     def history(self) -> History:
         trials, count = self._trials, self.count
@@ -128,6 +150,6 @@ class PlainQueue:
             (trials.constraints[:count] if trials.keep_constraints else constraints).copy(),
         )
 
-    def outcomes(self) -> list[Trial]:
+    def trials(self) -> list[Trial]:
         history = self.history()
         return list(map(Trial, history.points, history.objective.tolist(), history.constraints))

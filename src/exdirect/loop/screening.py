@@ -1,4 +1,4 @@
-"""A course on which only the search's new and allowed proposals become trials."""
+"""A queue in which only the search's new and allowed proposals become trials."""
 
 import math
 from collections import OrderedDict, deque
@@ -13,7 +13,7 @@ from exdirect.history.known import KnownTrials
 from exdirect.history.trial import ConstraintColumns, Trial, constraint_table
 from exdirect.inputs.keep_feasible import KeepFeasible
 from exdirect.inputs.space import SAME_POINT, Space
-from exdirect.loop.queues import AT_RESOLUTION, History
+from exdirect.loop.queues import AT_RESOLUTION, Best, History
 from exdirect.support.arrays import Floats
 from exdirect.support.lazy import spatial
 
@@ -23,8 +23,8 @@ STALL = 200
 """The same, after which a finite space that is half used up is gone through point by point."""
 REFUSALS = 20
 """Forbidden proposals in a row, after which a free slot gets a point near an allowed one."""
-REFUSALS_FOR_A_ROUND = 500
-"""The same for a round's first slot, for which the search waits for nothing and can go on."""
+REFUSALS_FOR_A_BATCH = 500
+"""The same for a batch's first slot, for which the search waits for nothing and can go on."""
 DIRECTIONS, HALVINGS = 50, 20
 """How many ways to such a point are tried, and how often each is halved."""
 SAME_GUESS = 2e-15
@@ -38,19 +38,19 @@ class _Candidate(NamedTuple):
 
 
 class ScreenedQueue:
-    """Answers a proposal for free if its point was paid for before, or if the gate forbids it.
+    """Answers a proposal for free if its point was paid for before, or if keep_feasible forbids it.
 
-    A forbidden point is told to the search as a failed trial with the gate's values. The search
-    gets all values in the order of its proposals, so the course depends on them alone.
+    A forbidden point is told to the search as a failed trial with the cheap constraints' values.
+    The search gets all values in the order of its proposals, so its path depends on them alone.
 
     Args:
         search: Its first proposals are the points of `given`.
         space: The mapping of its nodes to the user's points.
         given: The user's guesses, the points of `paid`, and those of `known.inside`.
-        paid: Logged trials of another course. They make up the first round.
+        paid: Logged trials of another search. They make up the first batch.
         known: Trials that guide the search and can be the answer, but do not count.
-        gate: The constraints that a trial must meet.
-        batch_size: The number of points in a round, or None for the search's own batches.
+        keep_feasible: The constraints that a trial must meet.
+        batch_size: The number of points in a batch, or None for the search's own batches.
     """
 
     def __init__(
@@ -60,21 +60,26 @@ class ScreenedQueue:
         given: Floats,
         paid: Sequence[Trial],
         known: KnownTrials,
-        gate: KeepFeasible,
+        keep_feasible: KeepFeasible,
         batch_size: int | None,
     ) -> None:
-        self.search, self._space, self._gate, self._batch_size = search, space, gate, batch_size
+        self.search, self._space, self._keep_feasible, self._batch_size = (
+            search,
+            space,
+            keep_feasible,
+            batch_size,
+        )
         self._batches = search.batches()
         next(self._batches)
         self._given, self._known = given, known
         self._nearly = (
-            _NearPoints(space, [outcome.x for outcome in known.inside], SAME_POINT),
+            _NearPoints(space, [trial.x for trial in known.inside], SAME_POINT),
             _NearPoints(space, list(given), SAME_GUESS),
         )
         # Points go by their bytes. The memory holds those with values, forbidden ones too.
-        self._memory = {outcome.x.tobytes(): outcome for outcome in known.inside}
+        self._memory = {trial.x.tobytes(): trial for trial in known.inside}
         self._candidates = OrderedDict(
-            (x.tobytes(), _Candidate(x, gate.check(x)[0], 0)) for x, _, _ in paid
+            (x.tobytes(), _Candidate(x, keep_feasible.check(x)[0], 0)) for x, _, _ in paid
         )
         self._unanswered: deque[bytes] = deque()  # for each pending proposal, its point
         self._cheap_count: dict[bytes, int] = {}
@@ -85,7 +90,7 @@ class ScreenedQueue:
         self._columns = ConstraintColumns()
         self._trials: list[Trial] = []
         self._iterations: list[int] = []
-        self._best = min(known.inside, key=lambda outcome: outcome.rank, default=None)
+        self._best = min(known.inside, key=lambda trial: trial.rank, default=None)
         self.count, self.waiting = 0, len(self._candidates)
 
     @property
@@ -106,7 +111,7 @@ class ScreenedQueue:
         if seen >= size:
             return False
         if self._sweep is None:
-            if self._refusals >= (REFUSALS if self._candidates else REFUSALS_FOR_A_ROUND):
+            if self._refusals >= (REFUSALS if self._candidates else REFUSALS_FOR_A_BATCH):
                 # The allowed part is small, and the search needs the values that it waits for.
                 found = self._batch_size is not None and self._propose_near_allowed()
                 if found or (self._candidates and size > PATIENCE):
@@ -121,7 +126,7 @@ class ScreenedQueue:
                 elif next(self._batches, "ended") != "ended":
                     return True
             # Several boxes stand for one point, and the search has lost itself among them. Or it
-            # needs its pending values to go on, while there are points to fill the round with.
+            # needs its pending values to go on, while there are points to fill the batch with.
             if size == math.inf or (self._candidates and self._idle < STALL and 2 * seen < size):
                 return False
             self._sweep = map(self._space.point_number, range(int(min(size, 2**62))))
@@ -132,7 +137,7 @@ class ScreenedQueue:
         return True
 
     def _propose_near_allowed(self) -> bool:
-        """Go from an allowed point towards a random one, as far as the gate lets one."""
+        """Go from an allowed point towards a random one, as far as keep_feasible allows."""
         space, random = self._space, self._random
         allowed = [trial.x for trial in self._trials[-DIRECTIONS:]]
         allowed += [candidate.x for candidate in self._candidates.values()]
@@ -141,7 +146,7 @@ class ScreenedQueue:
             start = space.unit(allowed[random.randint(len(allowed))][None])
             nodes = space.lattice.nodes(start + shares * (random.rand(space.dimension) - start))
             for node, x in zip(nodes, space.points(nodes), strict=True):
-                if self._seen_as(x) is None and self._gate.check(x)[1]:
+                if self._seen_as(x) is None and self._keep_feasible.check(x)[1]:
                     self.search.trials.propose(node[None])
                     return True
         return False
@@ -156,11 +161,11 @@ class ScreenedQueue:
         self._unanswered.extend(map(self._consider, points))
         while self._unanswered and self._unanswered[0] in self._memory:
             key = self._unanswered.popleft()
-            _, objective, constraints = outcome = self._memory[key]
+            _, objective, constraints = trial = self._memory[key]
             leading = self._cheap_count.get(key, 0)
-            if self._known.merged and (len(constraints) or not outcome.failed):
+            if self._known.merged and (len(constraints) or not trial.failed):
                 # Its models need the same function at every trial: the largest value.
-                constraints, leading = np.array([outcome.violation]), 0
+                constraints, leading = np.array([trial.violation]), 0
             trials.tell(*self._columns.fit(np.array([objective]), constraints[None], leading))
 
     def _consider(self, x: Floats) -> bytes:
@@ -168,7 +173,7 @@ class ScreenedQueue:
         self._idle += 1
         if (seen := self._seen_as(x)) is not None:
             return seen
-        key, (cheap, allowed) = x.tobytes(), self._gate.check(x)
+        key, (cheap, allowed) = x.tobytes(), self._keep_feasible.check(x)
         self._refusals = 0 if allowed else self._refusals + 1
         if allowed:
             self._candidates[key] = _Candidate(x, cheap, self.search.iteration)
@@ -200,22 +205,29 @@ class ScreenedQueue:
             return f"Found no new point {kind} among the last {PATIENCE} that were proposed."
         return AT_RESOLUTION
 
+    def may_run_out(self) -> bool:
+        space = self._space
+        scarce = bool(space.integer.any() or self._keep_feasible)
+        return scarce or self.search.partition.count >= space.lattice.most_boxes
+
     def awaited(self, most: int) -> Floats:
         first = islice(self._candidates.values(), min(most, self.waiting))
         return np.reshape([candidate.x for candidate in first], (-1, self._space.dimension))
 
-    def complete(self, x: Floats, constraints: Floats) -> Floats:
-        return np.concatenate([self._candidates[x.tobytes()].cheap, constraints])
+    def complete(self, place: int, constraints: Floats) -> Floats:
+        return np.concatenate(
+            [next(islice(self._candidates.values(), place, None)).cheap, constraints]
+        )
 
     def tell(self, objective: Floats, constraints: Floats) -> None:
         for value, values in zip(objective.tolist(), constraints, strict=True):
             key, (x, cheap, iteration) = self._candidates.popitem(last=False)
-            self._memory[key] = outcome = Trial(x, value, values)
+            self._memory[key] = trial = Trial(x, value, values)
             self._cheap_count[key] = len(cheap)
-            self._trials.append(outcome)
+            self._trials.append(trial)
             self._iterations.append(iteration)
-            if self._best is None or outcome.rank <= self._best.rank:
-                self._best = outcome
+            if self._best is None or trial.rank <= self._best.rank:
+                self._best = trial
             self.count, self.waiting = self.count + 1, self.waiting - 1
 
     def keep(self, rows: Sequence[int]) -> None:
@@ -223,25 +235,29 @@ class ScreenedQueue:
         self._candidates = OrderedDict(candidates[row] for row in rows)
         self.waiting = len(rows)
 
-    def best(self) -> tuple[Floats, float, float] | None:
+    def best(self) -> Best | None:
         best = self._best
-        return None if best is None or best.failed else (best.x.copy(), best[1], best.violation)
+        return (
+            None
+            if best is None or best.failed
+            else Best(best.x.copy(), best.objective, max(best.violation, 0.0))
+        )
 
     def history(self) -> History:
         trials = self._trials
         constraints = constraint_table(trials, max(self._cheap_count.values(), default=0))
-        violation = np.array([outcome.violation for outcome in trials])
+        violation = np.array([trial.violation for trial in trials])
         # A trial that gave too few values says nothing of its violation.
         violation[~np.isfinite(constraints).all(axis=1)] = math.nan
         return History(
             np.array(self._iterations, dtype=np.int64),
-            np.reshape([outcome.x for outcome in trials], (-1, self._space.dimension)),
-            np.array([outcome.objective for outcome in trials]),
+            np.reshape([trial.x for trial in trials], (-1, self._space.dimension)),
+            np.array([trial.objective for trial in trials]),
             violation,
             constraints,
         )
 
-    def outcomes(self) -> list[Trial]:
+    def trials(self) -> list[Trial]:
         return list(self._trials)
 
 

@@ -1,23 +1,25 @@
 """What decides a run's trials, checked before any is made."""
 
+import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from exdirect.engine.search import Search
 from exdirect.history.known import KnownTrials, read_known
 from exdirect.history.trial import Trial
+from exdirect.history.trial_log import PROBLEM, describe
+from exdirect.inputs.functions import TrialFunction
 from exdirect.inputs.keep_feasible import KeepFeasible
 from exdirect.inputs.space import Space
-from exdirect.loop.methods import METHODS, Params, start_search
+from exdirect.loop.methods import MAX_DIMENSION, Params, choose_method
 from exdirect.loop.queues import PlainQueue, TrialQueue
 from exdirect.loop.screening import ScreenedQueue
 from exdirect.support import checks
 from exdirect.support.arrays import Floats
-from exdirect.support.names import choose
 
+MOST_TRIALS = 10**9
 MOST_BATCH_SIZE = 10**6
 _ONLY_EXDIR_LOCAL = {
     "x0": "it has no descent to start from a guess",
@@ -27,35 +29,47 @@ _ONLY_EXDIR_LOCAL = {
 
 
 class Setup:
-    """The space, the method and the earlier knowledge, from which a course can be started.
+    """A call's checked options, from which its search can be started any number of times.
+
+    The arguments are those of `Optimizer`. `function` is what a trial evaluates, if that is known.
 
     Attributes:
         takes_given: Whether the method can take in trials that it did not ask for.
-        settings: The fields of a trial log's header.
-        unchecked: Those of them that are this release's defaults or change only the course, so
-            that a log with others still resumes.
+        tags: The data that identify the problem in a trial log.
     """
 
     def __init__(
         self,
         space: Space,
-        gate: KeepFeasible,
+        keep_feasible: KeepFeasible,
+        function: TrialFunction | None,
         *,
         method: str,
         params: Params,
         without: Iterable[str],
+        max_trials: float,
+        target: float | None,
         x0: Any,
         known: Any,
         batch_size: int | None,
+        tags: Mapping[str, object],
     ) -> None:
-        self.space, self.gate = space, gate
-        self._method, self._params = choose("method", method, METHODS), params
-        self._without = [without] if isinstance(without, str) else list(without)
-        self.takes_given = self._method == "exdir-local"
+        if space.dimension > MAX_DIMENSION:
+            raise ValueError(
+                f"{space.dimension} variables are too many: the limit is {MAX_DIMENSION}"
+            )
+        self.space, self.keep_feasible, self.tags = space, keep_feasible, tags
+        max_trials = MOST_TRIALS if max_trials == math.inf else max_trials
+        self.max_trials = checks.whole_number("max_trials", max_trials, 1)
+        if target is not None and target not in (-math.inf, math.inf):
+            target = checks.number_between("target", target, -math.inf, math.inf)
+        self.target = target
+        self._method = choose_method(method, params, without)
+        self.takes_given = self._method.name == "exdir-local"
         for option, value in {"x0": x0, "known": known, "batch_size": batch_size}.items():
             if value is not None and not self.takes_given:
                 raise ValueError(
-                    f"{self._method} follows the paper and cannot use {option}: "
+                    f"{self._method.name} follows the paper and cannot use {option}: "
                     f"{_ONLY_EXDIR_LOCAL[option]}. Use method='exdir-local'."
                 )
         if batch_size is not None:
@@ -63,52 +77,45 @@ class Setup:
         self._batch_size = batch_size
         self._guesses = _distinct(space.guesses(x0))
         for x in self._guesses:
-            if broken := gate.broken_at(x):
+            if broken := keep_feasible.broken_at(x):
                 raise ValueError(
                     f"x0 breaks {broken}, which has keep_feasible, at {space.describe(x)}"
                 )
-        self.known = KnownTrials() if known is None else read_known(known, space, gate)
-        self.settings: dict[str, Any] = {}
-        self.unchecked: set[str] = set()
+        self.known = KnownTrials()
+        if known is not None:
+            self.known = read_known(known, space, keep_feasible, function)
+
+    def header(self) -> tuple[dict[str, Any], set[str]]:
+        """The fields of a trial log's header, and those in which a log to resume may differ."""
+        space, method = self.space, self._method
+        fields = {"bounds": space.box.tolist(), **method.settings}
+        if space.named:
+            fields["names"] = space.names
+        if space.integer.any():
+            fields["integers"] = (np.flatnonzero(space.integer) + 1).tolist()
+        fields |= {f"{PROBLEM}{key}": describe(value) for key, value in self.tags.items()}
+        return fields, set(method.settings) - method.stated if self.takes_given else set()
 
     def own(self, logged: Sequence[Trial]) -> None:
         """Take logged trials as the run's own, which count even if they are known or forbidden."""
-        own = {outcome.x.tobytes() for outcome in logged}
-        self.gate.admitted = own
-        inside = [outcome for outcome in self.known.inside if outcome.x.tobytes() not in own]
+        own = {trial.x.tobytes() for trial in logged}
+        self.keep_feasible.admitted = own
+        inside = [trial for trial in self.known.inside if trial.x.tobytes() not in own]
         self.known = replace(self.known, inside=inside, merged=self.known.merged and bool(inside))
 
     def start(self, paid: Sequence[Trial] = ()) -> TrialQueue:
-        """A new course, whose first trials are `paid`."""
-        points = [*self._guesses, *(outcome.x for outcome in (*paid, *self.known.inside))]
+        """A new search, whose first trials are `paid`."""
+        points = [*self._guesses, *(trial.x for trial in (*paid, *self.known.inside))]
         given = _distinct(np.reshape(points, (-1, self.space.dimension)))
-        search = self._search(given)
-        if self.space.plain and not (len(given) or self.gate or self._batch_size):
-            return PlainQueue(search)
-        return ScreenedQueue(
-            search, self.space, given, paid, self.known, self.gate, self._batch_size
-        )
-
-    def _search(self, given: Floats) -> Search:
-        space = self.space
-        search, settings = start_search(
-            space.lattice, self._method, self._params, self._without,
-            given=space.unit(given) if len(given) else None,
+        search = self._method.start(
+            self.space.lattice, self.space.unit(given) if len(given) else None,
             guesses=len(self._guesses), batch_size=self._batch_size or 1,
         )  # fmt: skip
-        self.settings = {"bounds": space.box.tolist(), **settings}
-        if space.named:
-            self.settings["names"] = space.names
-        if space.integer.any():
-            self.settings["integers"] = (np.flatnonzero(space.integer) + 1).tolist()
-        if self.takes_given:
-            stated = {"method"}
-            if isinstance(self._params, Mapping):
-                stated |= {choose("parameter", key, settings) for key in self._params}
-            elif self._params is not None:
-                stated = set(settings) - {"without"}
-            self.unchecked = set(settings) - stated
-        return search
+        if self.space.plain and not (len(given) or self.keep_feasible or self._batch_size):
+            return PlainQueue(search)
+        return ScreenedQueue(
+            search, self.space, given, paid, self.known, self.keep_feasible, self._batch_size
+        )
 
 
 def _distinct(points: Floats) -> Floats:

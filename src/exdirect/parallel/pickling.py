@@ -86,12 +86,12 @@ _unpacking = threading.RLock()
 
 def _unpack(digest: bytes, by_name: bytes, by_value: bytes) -> PicklableFunction:
     with _unpacking:
-        if (portable := _unpacked.pop(digest, None)) is None:
+        if (picklable := _unpacked.pop(digest, None)) is None:
             try:
-                portable = PicklableFunction(pickle.loads(by_name))
+                picklable = PicklableFunction(pickle.loads(by_name))
             except (EOFError, AttributeError, ImportError):
-                portable = PicklableFunction(pickle.loads(by_value))
-        _unpacked[digest] = portable
+                picklable = PicklableFunction(pickle.loads(by_value))
+        _unpacked[digest] = picklable
         if len(_unpacked) > KEPT_FUNCTIONS:
             del _unpacked[next(iter(_unpacked))]
-        return portable
+        return picklable

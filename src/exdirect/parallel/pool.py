@@ -116,7 +116,7 @@ class _WorkerGroup:
         self._idle: list[_Worker] = []
         self._busy: set[_Worker] = set()
         self._closed = threading.Event()
-        # This also runs when the crew is dropped, or before its process waits for its children.
+        # This also runs when the group is dropped, or before its process waits for its children.
         self.close = Finalize(
             self, _dismiss, (self._idle, self._busy, self._closed), exitpriority=0
         )
@@ -134,11 +134,11 @@ class _WorkerGroup:
         return worker
 
     def _poll(self, worker: _Worker) -> "tuple[Floats, Any] | Raised | None":
-        outcome = worker.poll()
-        if outcome is not None:
+        reply = worker.poll()
+        if reply is not None:
             self._idle.append(worker)
             self._busy.discard(worker)
-        return outcome
+        return reply
 
 
 def _dismiss(idle: list[_Worker], busy: set[_Worker], closed: threading.Event) -> None:
@@ -167,9 +167,9 @@ class ProcessPool(_WorkerGroup):
         """Those that have finished, after a short wait for the first."""
         wait([self._running[future].connection for future in futures], POLL_SECONDS)
         for future in futures:
-            if (outcome := self._poll(self._running[future])) is not None:
+            if (reply := self._poll(self._running[future])) is not None:
                 del self._running[future]
-                future.set_result(outcome)
+                future.set_result(reply)
         return [future for future in futures if future.done()]
 
 
@@ -179,12 +179,12 @@ class Supervised(_WorkerGroup):
     def __call__(self, x: Floats) -> object:
         worker = self._start(x)
         try:
-            while (outcome := self._poll(worker)) is None:
+            while (reply := self._poll(worker)) is None:
                 wait([worker.connection], POLL_SECONDS)
         except BaseException:
             worker.kill()
             raise
-        return outcome if isinstance(outcome, Raised) else outcome[1]
+        return reply if isinstance(reply, Raised) else reply[1]
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Supervised, (self._function, self._timeout)
@@ -198,10 +198,10 @@ def _serve(function: PicklableFunction, connection: Any) -> None:
     with suppress(EOFError):
         while (x := connection.recv()) is not None:
             try:
-                outcome = function(x)
+                reply = function(x)
             except BaseException as error:
-                outcome = Raised(error, traceback.format_exc())
+                reply = Raised(error, traceback.format_exc())
             for stream in sys.stdout, sys.stderr:  # A later trial may take the buffers with it.
                 with suppress(AttributeError, OSError, ValueError):
                     stream.flush()
-            connection.send(outcome)
+            connection.send(reply)

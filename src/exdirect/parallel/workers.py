@@ -46,21 +46,21 @@ def parallel(
     """
     # What an initializer has set up is seen only by the functions of the worker's own modules.
     pool = getattr(workers, "__self__", workers)
-    portable = PicklableFunction(function, by_name=getattr(pool, "_initializer", None) is not None)
+    picklable = PicklableFunction(function, by_name=getattr(pool, "_initializer", None) is not None)
     with ExitStack() as stack:
         if isinstance(workers, int):
-            own = stack.enter_context(closing(ProcessPool(portable, timeout)))
+            own = stack.enter_context(closing(ProcessPool(picklable, timeout)))
             yield partial(_run_futures, own.submit, own.wait, workers, describe)
             return
         if timeout is not None:
-            supervised = stack.enter_context(closing(Supervised(portable, timeout)))
-            portable = PicklableFunction(supervised)
+            supervised = stack.enter_context(closing(Supervised(picklable, timeout)))
+            picklable = PicklableFunction(supervised)
         if isinstance(workers, Executor):
             yield partial(
-                _run_futures, lambda x: workers.submit(portable, x), _wait, None, describe
+                _run_futures, lambda x: workers.submit(picklable, x), _wait, None, describe
             )
         else:
-            yield partial(_run_map, partial(workers, portable))
+            yield partial(_run_map, partial(workers, picklable))
 
 
 def _wait(futures: list[Future[Any]]) -> list[Future[Any]]:
@@ -143,10 +143,10 @@ def _run_map(
 def _hand_on(fetch: Callable[[], Any], deliver: Deliver) -> BaseException | None:
     """Deliver one trial, or return what went wrong."""
     try:
-        outcome = fetch()
-        if isinstance(outcome, Raised):
-            return outcome.error
-        deliver(*outcome)
+        reply = fetch()
+        if isinstance(reply, Raised):
+            return reply.error
+        deliver(*reply)
     except Exception as error:
         return error
     return None

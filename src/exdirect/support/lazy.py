@@ -6,10 +6,12 @@ Annotations can name their classes in quotes, and `typing.get_type_hints` resolv
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-__all__ = ["axes", "figure", "metadata", "pd", "psutil", "pyplot", "results", "spatial"]
+__all__ = ["Module", "axes", "figure", "metadata", "pd", "psutil", "pyplot", "spatial"]
 
 
-class _Module:
+class Module:
+    """Stands for the module of this name."""
+
     def __init__(self, name: str) -> None:
         self._name = name
 
@@ -26,14 +28,11 @@ if TYPE_CHECKING:
     import psutil
     from matplotlib import axes, figure, pyplot
     from scipy import spatial
-
-    from exdirect import results
 else:
-    axes = _Module("matplotlib.axes")
-    figure = _Module("matplotlib.figure")
-    metadata = _Module("importlib.metadata")
-    pd = _Module("pandas")
-    psutil = _Module("psutil")
-    pyplot = _Module("matplotlib.pyplot")
-    results = _Module("exdirect.results")
-    spatial = _Module("scipy.spatial")
+    axes = Module("matplotlib.axes")
+    figure = Module("matplotlib.figure")
+    metadata = Module("importlib.metadata")
+    pd = Module("pandas")
+    psutil = Module("psutil")
+    pyplot = Module("matplotlib.pyplot")
+    spatial = Module("scipy.spatial")

@@ -1,0 +1,58 @@
+"""Going on with the run that a trial log holds."""
+
+import os
+import warnings
+from collections.abc import Callable
+from itertools import compress
+
+import numpy as np
+
+from exdirect.history.known import with_cheap_first
+from exdirect.history.trial_log import TrialLog
+from exdirect.loop.run import Run, State
+from exdirect.loop.setup import Setup
+
+
+def open_run(
+    setup: Setup, path: str | os.PathLike[str] | None, callback: Callable[[Run], bool] | None
+) -> Run:
+    """A new run, or with the `path` of a log one that goes on from the logged trials."""
+    if path is None:
+        run = Run(setup)
+    else:
+        log = TrialLog(path, *setup.header())
+        try:
+            run = _resumed(setup, log, rewind=callback is not None) if log.trials else Run(setup)
+        except BaseException:
+            log.lock.release()
+            raise
+        run.log = log
+    run.callback = callback
+    return run
+
+
+def _resumed(setup: Setup, log: TrialLog, *, rewind: bool) -> Run:
+    """Replay the log. If the search goes another way than it did, start it from all the trials.
+
+    With `rewind`, the run is handed back before its replay, which a callback is to see.
+    """
+    logged, log.trials = log.trials, []
+    inside = setup.space.contains(np.array([trial.x for trial in logged]))
+    paid = with_cheap_first(list(compress(logged, inside)), setup.keep_feasible)
+    setup.own(paid)
+    first = paid[: inside[: log.before_restart].sum()]
+    first, paid = (list({t.x.tobytes(): t for t in each}.values()) for each in (first, paid))
+    run = Run(setup, first, paid)
+    run.advance()
+    ahead = len(list(run.paid))
+    if ahead and run.queue.count < setup.max_trials and not run.reached_target():
+        if setup.takes_given:
+            log.mark_restart()
+            return Run(setup, paid, paid)
+        if run.state is not State.ENDED:
+            warnings.warn(
+                f"The run leaves the course of its log after {run.queue.count} trials, with "
+                f"{ahead} logged ones ahead. They are reused if it comes to their points.",
+                stacklevel=4,
+            )
+    return Run(setup, first, paid) if rewind else run
