@@ -43,6 +43,7 @@ def minimize(
     known: hints.Known | None = None,
     integrality: hints.Flags | None = None,
     log_scale: hints.Flags | None = None,
+    noisy: bool = False,
     method: hints.Method = "exdir-local",
     params: Params = None,
     max_trials: float = 1000,
@@ -76,6 +77,8 @@ def minimize(
             log, or a list of these. They guide the search and can be the answer, but do not count.
         integrality: Which variables are integers: a flag a variable, or their names.
         log_scale: Which variables are searched in their logarithms, in the same form.
+        noisy: `fun` gives another value each time. Points may then be repeated, and the result's
+            `fun` is an estimate with a `standard_error`. Constraints are still taken as exact.
         method: "exdir-local", or the paper's "exdir" or "exdir-diag".
         params: "E1", "E3", `Parameters`, or a mapping of the fields that differ from the
             default. That is E1 for the paper's methods; exdir-local has its own.
@@ -99,7 +102,7 @@ def minimize(
         `message` and more. Its `trials` is a DataFrame with a row a trial. `success` means that
         `x` is feasible and reaches the target, if one was given.
 
-    The paper's methods refuse `x0`, `known` and `batch_size`.
+    The paper's methods refuse `x0`, `known`, `noisy` and `batch_size`.
 
     An exception that ends the run, Ctrl-C included, carries the result so far as its attribute
     `partial_result`.
@@ -124,7 +127,7 @@ def minimize(
     setup = Setup(
         space, keep_feasible, function,
         method=method, params=params, without=(), max_trials=max_trials, target=target,
-        x0=x0, known=known, batch_size=batch_size, tags=tags,
+        x0=x0, known=known, batch_size=batch_size, noisy=noisy, tags=tags,
     )  # fmt: skip
     run = open_run(setup, log, after_batch(callback))
     watched = bool(args or keep_feasible or progress) or (log, target, max_time) != (None,) * 3

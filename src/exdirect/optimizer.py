@@ -63,6 +63,7 @@ class Optimizer:
         max_trials: float = 1000,
         target: float | None = None,
         batch_size: int | None = None,
+        noisy: bool = False,
         callback: Callback | None = None,
         log: hints.Path | None = None,
         without: Iterable[str] = (),
@@ -72,7 +73,7 @@ class Optimizer:
         setup = Setup(
             space, KeepFeasible.of(constraints, space.dimension), None,
             method=method, params=params, without=without, max_trials=max_trials, target=target,
-            x0=x0, known=known, batch_size=batch_size, tags=tags or {},
+            x0=x0, known=known, batch_size=batch_size, noisy=noisy, tags=tags or {},
         )  # fmt: skip
         self.space, self.max_trials = space, setup.max_trials
         self._run = open_run(setup, log, after_batch(callback))

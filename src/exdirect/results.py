@@ -27,7 +27,8 @@ class Result(OptimizeResult):
 
     Attributes:
         x: The best feasible point, or with none the least violating; NaN if every trial failed.
-        fun: Its objective.
+        fun: Its objective. With `noisy=True`, `x` is the best by an estimate, and this is that.
+        standard_error: That of the estimate, or None without `noisy=True`.
         maxcv: Its largest constraint value, or 0 if it is feasible.
         success: Whether `x` is feasible and reaches the target, if one was given.
         message: Why the run ended, and what is lacking.
@@ -42,6 +43,7 @@ class Result(OptimizeResult):
 
     x: Floats
     fun: float
+    standard_error: float | None
     maxcv: float
     success: bool
     message: str
@@ -58,7 +60,7 @@ def summary(run: Run, *, running: bool = False) -> Result:
     """The answer and the counts. With `running`, the message gives no reason for an end."""
     queue, names, target = run.queue, run.setup.space.names, run.setup.target
     best, reason = queue.best(), "" if running else run.reason
-    x, value, violation, _ = best or Best(np.full(len(names), math.nan), math.nan, math.nan)
+    x, value, violation, error = best or Best(np.full(len(names), math.nan), math.nan, math.nan)
     shortfall = ""
     if best is None:
         shortfall = "Every trial failed, so there is no answer."
@@ -68,15 +70,19 @@ def summary(run: Run, *, running: bool = False) -> Result:
         shortfall = "No feasible point was found; x is the point of least violation."
     elif target is not None and value > target:
         shortfall = "The target was not reached."
+    sentences = [reason or "The run has not ended.", shortfall]
+    if getattr(queue.search, "looks_noisy", False) and not run.setup.noisy:
+        sentences.append("The objective looks noisy, so fun may be a lucky draw: pass noisy=True.")
     return Result(
         x=x,
         fun=value,
+        standard_error=error,
         maxcv=violation,
         nfev=queue.count,
         nit=queue.iteration,
         nboxes=queue.search.partition.count,
         success=not shortfall,
-        message=f"{reason or 'The run has not ended.'} {shortfall}".strip(),
+        message=" ".join(filter(None, sentences)),
         names=names,
     )
 

@@ -4,7 +4,7 @@ import math
 import os
 import re
 import reprlib
-from collections.abc import Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import compress
 from numbers import Real
@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 
 from exdirect.history import spreadsheet
-from exdirect.history.trial import Trial
+from exdirect.history.trial import Trial, distinct
 from exdirect.history.trial_log import LIMITS, describe, is_log, read_log
 from exdirect.inputs.functions import TrialFunction
 from exdirect.inputs.keep_feasible import KeepFeasible
@@ -28,7 +28,7 @@ _CONSTRAINT = re.compile(r"g[1-9]\d{0,5}")
 
 @dataclass
 class KnownTrials:
-    """Earlier trials, one a point.
+    """Earlier trials, one per point unless the run is noisy.
 
     Attributes:
         inside: Those that lie in the space.
@@ -47,23 +47,27 @@ class KnownTrials:
 
 
 def read_known(
-    known: Any, space: Space, keep_feasible: KeepFeasible, function: TrialFunction | None
+    known: Any,
+    space: Space,
+    keep_feasible: KeepFeasible,
+    function: TrialFunction | None,
+    noisy: bool,
 ) -> KnownTrials:
-    """The trials of one source or a list of them. Of several at one point, the best is kept.
+    """The trials of one source or a list of them. One that several hold counts once.
 
     `function` is what a trial evaluates, or None if the caller tells the values.
     """
     others = None if function is None else not function.unconstrained
     read = KnownTrials()
     counts: dict[int, str] = {}
-    best: dict[bytes, Trial] = {}
+    best: dict[Hashable, Trial] = {}
     for source in known if isinstance(known, list | tuple) else [known]:
         name, trials, merged = _read(source, space, function)
         trials = _with_constraints(name, trials, keep_feasible, others)
         within = space.contains(np.reshape([t.x for t in trials], (-1, space.dimension)))
         read.outside += compress(trials, ~within)
-        for trial in with_cheap_first(list(compress(trials, within)), keep_feasible):
-            key = trial.x.tobytes()
+        inside = with_cheap_first(list(compress(trials, within)), keep_feasible)
+        for key, trial in distinct(inside, noisy).items():
             if key not in best or trial.rank < best[key].rank:
                 best[key] = trial
             if merged and others is not False:

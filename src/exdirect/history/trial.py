@@ -1,7 +1,8 @@
 """A finished trial, and how many constraint values the trials of a run have."""
 
 import math
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Hashable, Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -38,6 +39,23 @@ class Trial(NamedTuple):
     def as_batch(self) -> tuple[Floats, Floats]:
         """The values as (1,) and (1, m) arrays."""
         return np.array([self.objective]), np.ascontiguousarray(self.constraints[None])
+
+
+def distinct(trials: Iterable[Trial], noisy: bool) -> dict[Hashable, Trial]:
+    """The trials under keys that are equal if two sources hold the same trial.
+
+    Without noise, a point has one trial, the best. With it, every draw is a trial of its own.
+    """
+    found: dict[Hashable, Trial] = {}
+    draws: Counter[Hashable] = Counter()
+    for trial in trials:
+        key: Hashable = trial.x.tobytes()
+        if noisy:
+            draws[draw := (key, f"{trial.objective:.9g}")] += 1
+            key = draw, draws[draw]
+        if key not in found or trial.rank < found[key].rank:
+            found[key] = trial
+    return found
 
 
 def succeeded(objective: Floats, constraints: Floats) -> Mask:

@@ -38,11 +38,18 @@ class Method:
         return {"method": self.name, **asdict(self.parameters), "without": sorted(self.without)}
 
     def start(
-        self, lattice: Lattice, given: Floats | None = None, guesses: int = 0, batch_size: int = 1
+        self,
+        lattice: Lattice,
+        given: Floats | None = None,
+        guesses: int = 0,
+        batch_size: int = 1,
+        noisy: bool = False,
     ) -> Search:
         """A new search. Only `ExdirLocal` uses the arguments after `lattice`."""
         if self.name == "exdir-local":
-            return ExdirLocal(lattice, self.parameters, self.without, given, guesses, batch_size)
+            return ExdirLocal(
+                lattice, self.parameters, self.without, given, guesses, batch_size, noisy
+            )
         partition = DiagonalPartition if self.name == "exdir-diag" else CentrePartition
         return Exdir(partition(Trials(lattice)), self.parameters)
 

@@ -1,6 +1,5 @@
 """The queue of points that a search has the user evaluate, batch by batch."""
 
-import math
 from collections.abc import Sequence
 from typing import NamedTuple, Protocol
 
@@ -29,11 +28,12 @@ class Best(NamedTuple):
     x: Floats
     fun: float
     maxcv: float
-    standard_error: float = math.nan
+    standard_error: float | None = None
 
     def reaches(self, target: float) -> bool:
-        """Whether the point is feasible, with a value at or below `target`."""
-        return self.maxcv <= 0 and self.fun <= target
+        """Whether the point is feasible, and at or below `target` by two standard errors."""
+        margin = 0.0 if self.standard_error is None else 2 * self.standard_error
+        return self.maxcv <= 0 and self.fun + margin <= target
 
 
 class TrialQueue(Protocol):

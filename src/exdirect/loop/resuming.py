@@ -8,6 +8,7 @@ from itertools import compress
 import numpy as np
 
 from exdirect.history.known import with_cheap_first
+from exdirect.history.trial import distinct
 from exdirect.history.trial_log import TrialLog
 from exdirect.loop.run import Run, State
 from exdirect.loop.setup import Setup
@@ -41,7 +42,8 @@ def _resumed(setup: Setup, log: TrialLog, *, rewind: bool) -> Run:
     paid = with_cheap_first(list(compress(logged, inside)), setup.keep_feasible)
     setup.own(paid)
     first = paid[: inside[: log.before_restart].sum()]
-    first, paid = (list({t.x.tobytes(): t for t in each}.values()) for each in (first, paid))
+    if not setup.takes_given:
+        paid = list(distinct(paid, noisy=False).values())
     run = Run(setup, first, paid)
     run.advance()
     ahead = len(list(run.paid))

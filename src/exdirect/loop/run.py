@@ -165,13 +165,15 @@ class Run:
     def _store(self, values: Floats, excess: Floats) -> None:
         """Store the next trials, up to the first that reaches the target."""
         queue, setup, reason = self.queue, self.setup, ""
-        if setup.target is not None and (values <= setup.target).any():
+        if setup.target is not None and not setup.noisy and (values <= setup.target).any():
             hits = (values <= setup.target) & (excess <= 0).all(axis=1) & succeeded(values, excess)
             for hit in np.flatnonzero(hits)[:1]:
                 values, excess = values[: hit + 1], excess[: hit + 1]
                 reason = f"Reached the target of {setup.target}."
         try:
             queue.tell(values, excess)
+            if setup.noisy and not queue.waiting and self.reached_target():
+                reason = f"Reached the target of {setup.target}."
             if reason or queue.count == setup.max_trials:
                 self._end(reason or f"Used the budget of max_trials={setup.max_trials}.")
             elif queue.waiting:

@@ -1,18 +1,21 @@
 """A queue in which only the search's new and allowed proposals become trials."""
 
 import math
-from collections import OrderedDict, deque
+from collections import deque
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from itertools import islice
-from typing import NamedTuple, cast
+from typing import cast
 
 import numpy as np
 
+from exdirect.engine.lattice import SIDE
 from exdirect.engine.search import FillingSearch, Search
 from exdirect.history.known import KnownTrials
 from exdirect.history.trial import ConstraintColumns, Trial, constraint_table
 from exdirect.inputs.keep_feasible import KeepFeasible
 from exdirect.inputs.space import SAME_POINT, Space
+from exdirect.local.search import ExdirLocal
 from exdirect.loop.queues import AT_RESOLUTION, Best, History
 from exdirect.support.arrays import Floats
 from exdirect.support.lazy import spatial
@@ -31,10 +34,14 @@ SAME_GUESS = 2e-15
 """Of a variable's size. The search's own point, such as the centre, may miss a guess by a bit."""
 
 
-class _Candidate(NamedTuple):
+@dataclass(slots=True)
+class _Point:
+    """A point, its cheap constraints' values, and its trial once it has one."""
+
     x: Floats
     cheap: Floats
-    iteration: int
+    iteration: int = 0
+    trial: Trial | None = None
 
 
 class ScreenedQueue:
@@ -42,6 +49,7 @@ class ScreenedQueue:
 
     A forbidden point is told to the search as a failed trial with the cheap constraints' values.
     The search gets all values in the order of its proposals, so its path depends on them alone.
+    In a noisy run, a proposal of an allowed point is a trial even if it repeats one.
 
     Args:
         search: Its first proposals are the points of `given`.
@@ -51,6 +59,7 @@ class ScreenedQueue:
         known: Trials that guide the search and can be the answer, but do not count.
         keep_feasible: The constraints that a trial must meet.
         batch_size: The number of points in a batch, or None for the search's own batches.
+        noisy: Whether the objective is noisy.
     """
 
     def __init__(
@@ -62,13 +71,10 @@ class ScreenedQueue:
         known: KnownTrials,
         keep_feasible: KeepFeasible,
         batch_size: int | None,
+        noisy: bool,
     ) -> None:
-        self.search, self._space, self._keep_feasible, self._batch_size = (
-            search,
-            space,
-            keep_feasible,
-            batch_size,
-        )
+        self.search, self._space, self._keep_feasible = search, space, keep_feasible
+        self._batch_size, self._noisy = batch_size, noisy
         self._batches = search.batches()
         next(self._batches)
         self._given, self._known = given, known
@@ -76,14 +82,15 @@ class ScreenedQueue:
             _NearPoints(space, [trial.x for trial in known.inside], SAME_POINT),
             _NearPoints(space, list(given), SAME_GUESS),
         )
-        # Points go by their bytes. The memory holds those with values, forbidden ones too.
-        self._memory = {trial.x.tobytes(): trial for trial in known.inside}
-        self._candidates = OrderedDict(
-            (x.tobytes(), _Candidate(x, keep_feasible.check(x)[0], 0)) for x, _, _ in paid
-        )
-        self._unanswered: deque[bytes] = deque()  # for each pending proposal, its point
-        self._cheap_count: dict[bytes, int] = {}
+        self._candidates = deque(_Point(x, keep_feasible.check(x)[0]) for x, _, _ in paid)
+        earlier = [*self._candidates, *(_Point(t.x, np.empty(0), 0, t) for t in known.inside)]
+        self._seen = {point.x.tobytes(): point for point in earlier}  # forbidden ones too
+        self._unproposed: dict[bytes, deque[_Point]] = {}
+        for point in earlier:
+            self._unproposed.setdefault(point.x.tobytes(), deque()).append(point)
+        self._proposals: list[_Point] = []  # for each row of the search's trials
         self._forbidden = self._refusals = 0
+        self._most_cheap = max((len(point.cheap) for point in earlier), default=0)
         self._random = np.random.RandomState(1)
         self._idle = -len(known.inside) - len(given)
         self._sweep: Iterator[Floats] | None = None
@@ -107,7 +114,9 @@ class ScreenedQueue:
 
     def _propose(self, missing: int) -> bool:
         """Get further proposals, and say whether there were any."""
-        size, seen = self._space.size, len(self._memory) + len(self._candidates)
+        size, seen = self._space.size, len(self._seen)
+        if self._noisy and seen > self._forbidden:
+            size = math.inf
         if seen >= size:
             return False
         if self._sweep is None:
@@ -140,60 +149,65 @@ class ScreenedQueue:
         """Go from an allowed point towards a random one, as far as keep_feasible allows."""
         space, random = self._space, self._random
         allowed = [trial.x for trial in self._trials[-DIRECTIONS:]]
-        allowed += [candidate.x for candidate in self._candidates.values()]
+        allowed += [candidate.x for candidate in self._candidates]
         shares = 0.5 ** np.arange(1, HALVINGS + 1)[:, None]
         for _ in range(DIRECTIONS if allowed else 0):
             start = space.unit(allowed[random.randint(len(allowed))][None])
             nodes = space.lattice.nodes(start + shares * (random.rand(space.dimension) - start))
             for node, x in zip(nodes, space.points(nodes), strict=True):
-                if self._seen_as(x) is None and self._keep_feasible.check(x)[1]:
+                if self._earlier(x) is None and self._keep_feasible.check(x)[1]:
                     self.search.trials.propose(node[None])
                     return True
         return False
 
     def _screen(self) -> None:
         """Sort the search's new proposals, and tell it the values that it is due."""
-        trials = self.search.trials
-        first = trials.told + len(self._unanswered)
+        trials, first = self.search.trials, len(self._proposals)
         points = self._space.points(trials.nodes[first : trials.proposed])
         given = self._given[first:]
         points[: len(given)] = given
-        self._unanswered.extend(map(self._consider, points))
-        while self._unanswered and self._unanswered[0] in self._memory:
-            key = self._unanswered.popleft()
-            _, objective, constraints = trial = self._memory[key]
-            leading = self._cheap_count.get(key, 0)
+        self._proposals += map(self._consider, points)
+        self._answer()
+
+    def _answer(self) -> None:
+        trials, proposals = self.search.trials, self._proposals
+        while trials.told < len(proposals) and (trial := proposals[trials.told].trial):
+            constraints, leading = trial.constraints, len(proposals[trials.told].cheap)
             if self._known.merged and (len(constraints) or not trial.failed):
                 # Its models need the same function at every trial: the largest value.
                 constraints, leading = np.array([trial.violation]), 0
-            trials.tell(*self._columns.fit(np.array([objective]), constraints[None], leading))
+            trials.tell(*self._columns.fit(np.array([trial.objective]), constraints[None], leading))
 
-    def _consider(self, x: Floats) -> bytes:
-        """Make the point a candidate if it is new and allowed. Returns the key to its values."""
+    def _consider(self, x: Floats) -> _Point:
+        """The point whose trial answers a proposal. One that is new and allowed is a candidate."""
         self._idle += 1
-        if (seen := self._seen_as(x)) is not None:
-            return seen
-        key, (cheap, allowed) = x.tobytes(), self._keep_feasible.check(x)
+        if unproposed := self._unproposed.get(x.tobytes()):
+            return unproposed.popleft()
+        if (earlier := self._earlier(x)) is not None and not self._noisy:
+            return earlier
+        cheap, allowed = self._keep_feasible.check(x)
+        self._seen[x.tobytes()] = point = _Point(x, cheap, self.search.iteration)
         self._refusals = 0 if allowed else self._refusals + 1
+        self._most_cheap = max(self._most_cheap, len(cheap))
         if allowed:
-            self._candidates[key] = _Candidate(x, cheap, self.search.iteration)
+            self._candidates.append(point)
             # Going through the known trials' points again is no sign of being stuck.
-            self._idle = -len(self._given) - (len(self._memory) if self._sweep else 0)
+            self._idle = -len(self._given) - (len(self._seen) if self._sweep else 0)
         else:
-            self._memory[key], self._cheap_count[key] = Trial(x, math.nan, cheap), len(cheap)
-            self._forbidden += 1
-        return key
+            point.trial = Trial(x, math.nan, cheap)
+            self._forbidden += earlier is None
+        return point
 
-    def _seen_as(self, x: Floats) -> bytes | None:
-        """The key under which the point has values or awaits them, if there is one."""
-        if (key := x.tobytes()) in self._memory or key in self._candidates:
-            return key
+    def _earlier(self, x: Floats) -> _Point | None:
+        """The point that was seen before at `x`, or within rounding of it."""
+        if (point := self._seen.get(x.tobytes())) is not None:
+            return point
         keys = (near.tobytes() for points in self._nearly if (near := points.find(x)) is not None)
-        return next((key for key in keys if key in self._memory or key in self._candidates), None)
+        return next((self._seen[key] for key in keys if key in self._seen), None)
 
     def _why_none_is_left(self) -> str:
-        used_up = len(self._memory) >= self._space.size
-        if self._forbidden and self._forbidden == len(self._memory):
+        used_up = len(self._seen) >= self._space.size
+        if self._forbidden and self._forbidden == len(self._seen):
             return (
                 f"Found no point that keep_feasible allows, in {self._forbidden} checks."
                 + " Give one as x0, if there is any." * (not used_up)
@@ -211,41 +225,42 @@ class ScreenedQueue:
         return scarce or self.search.partition.count >= space.lattice.most_boxes
 
     def awaited(self, most: int) -> Floats:
-        first = islice(self._candidates.values(), min(most, self.waiting))
+        first = islice(self._candidates, min(most, self.waiting))
         return np.reshape([candidate.x for candidate in first], (-1, self._space.dimension))
 
     def complete(self, place: int, constraints: Floats) -> Floats:
-        return np.concatenate(
-            [next(islice(self._candidates.values(), place, None)).cheap, constraints]
-        )
+        return np.concatenate([self._candidates[place].cheap, constraints])
 
     def tell(self, objective: Floats, constraints: Floats) -> None:
         for value, values in zip(objective.tolist(), constraints, strict=True):
-            key, (x, cheap, iteration) = self._candidates.popitem(last=False)
-            self._memory[key] = trial = Trial(x, value, values)
-            self._cheap_count[key] = len(cheap)
+            point = self._candidates.popleft()
+            point.trial = trial = Trial(point.x, value, values)
             self._trials.append(trial)
-            self._iterations.append(iteration)
+            self._iterations.append(point.iteration)
             if self._best is None or trial.rank <= self._best.rank:
                 self._best = trial
             self.count, self.waiting = self.count + 1, self.waiting - 1
+        self._answer()
 
     def keep(self, rows: Sequence[int]) -> None:
-        candidates = list(self._candidates.items())
-        self._candidates = OrderedDict(candidates[row] for row in rows)
+        self._candidates = deque(self._candidates[row] for row in rows)
         self.waiting = len(rows)
 
     def best(self) -> Best | None:
-        best = self._best
-        return (
-            None
-            if best is None or best.failed
-            else Best(best.x.copy(), best.objective, max(best.violation, 0.0))
-        )
+        if (record := self._best) is None or record.failed:
+            return None
+        if self._noisy and (estimate := cast(ExdirLocal, self.search).estimate()):
+            trials = self.search.trials
+            misses = np.abs(trials.nodes[: trials.told] / SIDE - estimate.point).max(axis=1)
+            there = (self._proposals[row].trial for row in np.flatnonzero(misses == misses.min()))
+            x, _, _ = trial = min(filter(None, there), key=lambda trial: trial.rank)
+            return Best(x.copy(), estimate.value, max(trial.violation, 0.0), estimate.error)
+        error = math.inf if self._noisy else None
+        return Best(record.x.copy(), record.objective, max(record.violation, 0.0), error)
 
     def history(self) -> History:
         trials = self._trials
-        constraints = constraint_table(trials, max(self._cheap_count.values(), default=0))
+        constraints = constraint_table(trials, self._most_cheap)
         violation = np.array([trial.violation for trial in trials])
         # A trial that gave too few values says nothing of its violation.
         violation[~np.isfinite(constraints).all(axis=1)] = math.nan

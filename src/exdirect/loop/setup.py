@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from exdirect.history.known import KnownTrials, read_known
-from exdirect.history.trial import Trial
+from exdirect.history.trial import Trial, distinct
 from exdirect.history.trial_log import PROBLEM, describe
 from exdirect.inputs.functions import TrialFunction
 from exdirect.inputs.keep_feasible import KeepFeasible
@@ -17,7 +17,6 @@ from exdirect.loop.methods import MAX_DIMENSION, Params, choose_method
 from exdirect.loop.queues import PlainQueue, TrialQueue
 from exdirect.loop.screening import ScreenedQueue
 from exdirect.support import checks
-from exdirect.support.arrays import Floats
 
 MOST_TRIALS = 10**9
 MOST_BATCH_SIZE = 10**6
@@ -25,6 +24,7 @@ _ONLY_EXDIR_LOCAL = {
     "x0": "it has no descent to start from a guess",
     "known": "a trial that is not its own has no place in its boxes",
     "batch_size": "its batches are the cuts of one iteration",
+    "noisy": "it takes every value as exact",
 }
 
 
@@ -52,6 +52,7 @@ class Setup:
         x0: Any,
         known: Any,
         batch_size: int | None,
+        noisy: bool,
         tags: Mapping[str, object],
     ) -> None:
         if space.dimension > MAX_DIMENSION:
@@ -66,7 +67,11 @@ class Setup:
         self.target = target
         self._method = choose_method(method, params, without)
         self.takes_given = self._method.name == "exdir-local"
-        for option, value in {"x0": x0, "known": known, "batch_size": batch_size}.items():
+        if not isinstance(noisy, bool | np.bool_):
+            raise TypeError(f"noisy must be True or False, not {noisy!r}")
+        self.noisy = bool(noisy)
+        options = {"x0": x0, "known": known, "batch_size": batch_size, "noisy": noisy or None}
+        for option, value in options.items():
             if value is not None and not self.takes_given:
                 raise ValueError(
                     f"{self._method.name} follows the paper and cannot use {option}: "
@@ -75,7 +80,7 @@ class Setup:
         if batch_size is not None:
             batch_size = checks.whole_number("batch_size", batch_size, 1, MOST_BATCH_SIZE)
         self._batch_size = batch_size
-        self._guesses = _distinct(space.guesses(x0))
+        self._guesses = list({x.tobytes(): x for x in space.guesses(x0)}.values())
         for x in self._guesses:
             if broken := keep_feasible.broken_at(x):
                 raise ValueError(
@@ -83,7 +88,7 @@ class Setup:
                 )
         self.known = KnownTrials()
         if known is not None:
-            self.known = read_known(known, space, keep_feasible, function)
+            self.known = read_known(known, space, keep_feasible, function, self.noisy)
 
     def header(self) -> tuple[dict[str, Any], set[str]]:
         """The fields of a trial log's header, and those in which a log to resume may differ."""
@@ -98,26 +103,24 @@ class Setup:
 
     def own(self, logged: Sequence[Trial]) -> None:
         """Take logged trials as the run's own, which count even if they are known or forbidden."""
-        own = {trial.x.tobytes() for trial in logged}
-        self.keep_feasible.admitted = own
-        inside = [trial for trial in self.known.inside if trial.x.tobytes() not in own]
+        self.keep_feasible.admitted = {trial.x.tobytes() for trial in logged}
+        own = distinct(logged, self.noisy)
+        inside = [t for key, t in distinct(self.known.inside, self.noisy).items() if key not in own]
         self.known = replace(self.known, inside=inside, merged=self.known.merged and bool(inside))
 
     def start(self, paid: Sequence[Trial] = ()) -> TrialQueue:
         """A new search, whose first trials are `paid`."""
-        points = [*self._guesses, *(trial.x for trial in (*paid, *self.known.inside))]
-        given = _distinct(np.reshape(points, (-1, self.space.dimension)))
+        space, earlier = self.space, [trial.x for trial in (*paid, *self.known.inside)]
+        # A guess stands for the first earlier trial at its point.
+        guessed = {x.tobytes(): True for x in self._guesses}
+        points = [*self._guesses, *(x for x in earlier if not guessed.pop(x.tobytes(), False))]
+        given = np.reshape(points, (-1, space.dimension))
         search = self._method.start(
-            self.space.lattice, self.space.unit(given) if len(given) else None,
-            guesses=len(self._guesses), batch_size=self._batch_size or 1,
+            space.lattice, space.unit(given) if len(given) else None,
+            len(self._guesses), self._batch_size or 1, self.noisy,
         )  # fmt: skip
-        if self.space.plain and not (len(given) or self.keep_feasible or self._batch_size):
+        if space.plain and not (len(given) or self.keep_feasible or self._batch_size or self.noisy):
             return PlainQueue(search)
         return ScreenedQueue(
-            search, self.space, given, paid, self.known, self.keep_feasible, self._batch_size
+            search, space, given, paid, self.known, self.keep_feasible, self._batch_size, self.noisy
         )
-
-
-def _distinct(points: Floats) -> Floats:
-    """The rows of `points` without repeats, in their order."""
-    return np.reshape(list({x.tobytes(): x for x in points}.values()), (-1, points.shape[1]))
