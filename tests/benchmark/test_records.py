@@ -128,6 +128,14 @@ def test_a_problem_with_no_feasible_run_is_reported_as_that():
     assert "no run found a feasible point" in next(notes(summary, "full"))
 
 
+def test_a_gain_from_the_tolerance_of_an_equality_beats_no_best_known_value():
+    equality = "constraints={'type': 'eq', 'fun': lambda x: x[0] - 0.5}, equality_tolerance=0.1"
+    write_problem("line", f"lambda x: x[0], [(0, 1)], optimum=0.5, {equality}")
+    write_walker("a", "[0.9, 0.45]")
+    suite = run().study.suite("s")
+    assert (suite.best, suite.beaten) == ((0.45,), {})
+
+
 @pytest.mark.parametrize(("last", "beaten"), [(0.1, {"line": 0.1}), (0.499999, {})])
 def test_a_value_far_below_the_best_known_one_is_told(last, beaten):
     edit("problems/line.py", "optimum=0.0", "optimum=0.5")

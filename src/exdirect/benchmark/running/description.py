@@ -21,6 +21,7 @@ def describe(problem: Problem, where: str, *, own: bool) -> dict[str, Any]:
         "dimension": problem.dimension,
         "bounds": problem.bounds.tolist(),
         "n_constraints": problem.n_constraints,
+        "n_equalities": len(problem.equalities),
         "x": None if optimum is None or optimum.x is None else optimum.x.tolist(),
         "value": None if optimum is None else optimum.value,
         "proven": optimum is not None and optimum.proven,

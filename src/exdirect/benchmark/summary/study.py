@@ -83,6 +83,7 @@ class SuiteInfo:
         functions: The function that each problem is an instance or variant of.
         groups: The group of each problem's function, as COCO has them, or "".
         noisy: Some problem has noise, its own or the protocol's.
+        with_equalities: The problems on which their tolerance lets runs go below the optimum.
     """
 
     name: str
@@ -113,6 +114,7 @@ class SuiteInfo:
     groups: tuple[str, ...] = ()
     protocol: SuiteProtocol = field(default_factory=SuiteProtocol)
     noisy: bool = False
+    with_equalities: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         """Work out what earlier formats do not store."""
@@ -162,7 +164,7 @@ class SuiteInfo:
             margin = BEATEN_BY * (abs(optimum) or 1.0)
             if self.kind != "distance":
                 margin = min(margin, *(target.on(problem) * scale for target in self.targets))
-            if best < optimum - margin:
+            if best < optimum - margin and problem not in self.with_equalities:
                 beaten[problem] = best
         return beaten
 

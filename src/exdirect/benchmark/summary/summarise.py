@@ -267,6 +267,7 @@ def _describe_suite(plan: Plan, suite: Suite, problems: Instances) -> SuiteInfo:
         groups=tuple(definition.groups.get(name) or group_of(name) for name in suite.problems),
         protocol=definition.protocol,
         noisy=definition.protocol.noisy or any(each.get("noisy") for each in members),
+        with_equalities=tuple(p for p in suite.problems if problems[p].get("n_equalities")),
     )
 
 
