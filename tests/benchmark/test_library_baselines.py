@@ -3,14 +3,21 @@
 import contextlib
 import importlib
 import statistics
+from dataclasses import replace
 
 import numpy as np
 import pytest
+from scipy.optimize import NonlinearConstraint
 
 from exdirect import minimize
+from exdirect.benchmark.protocol import SuiteProtocol
 from exdirect.benchmark.running.meter import REPEATS_ALLOWED, Meter
 from exdirect.benchmark.task import Stop
 from exdirect.problems import Problem, load
+from exdirect.solvers._failures import without_failures
+from exdirect.solvers._recommending import Recommender
+
+LOCAL = ["cobyla", "cobyqa", "slsqp", "slsqp_scaled", "slsqp_tight"]
 
 
 def run(solver, problem, budget, tolerance, kind="absolute", seed=1, **params):
@@ -94,7 +101,9 @@ def test_a_baseline_spends_its_budget_and_depends_on_the_seed_as_declared(solver
     ("solver", "budget", "tolerance"),
     [
         ("cma_es", 2000, 1e-4),
+        ("cobyla", 100, 1e-4),
         ("cobyqa", 60, 1e-4),
+        ("slsqp_tight", 60, 1e-4),
         ("slsqp_scaled", 60, 1e-4),
         ("egobox", 30, 1e-2),
     ],
@@ -109,9 +118,10 @@ def test_a_baseline_reaches_an_optimum_on_a_constraint_and_writes_no_files(
     assert not list(tmp_path.iterdir())
 
 
-def test_cobyqa_leaves_a_local_minimum_at_the_centre_by_restarting():
+@pytest.mark.parametrize("solver", ["bobyqa", "cobyla", "cobyqa", "slsqp_tight"])
+def test_a_local_baseline_leaves_a_local_minimum_at_the_centre_by_restarting(solver):
     problem = Problem(lambda x: min(x[0] ** 2, (abs(x[0]) - 9) ** 2 - 1), [(-10, 10)], optimum=-1.0)
-    hits = [run("cobyqa", problem, 300, 1e-6, seed=seed) for seed in (1, 1, 2)]
+    hits = [run(solver, problem, 300, 1e-6, seed=seed) for seed in (1, 1, 2)]
     assert all(hits)
     assert hits[0] == hits[1] != hits[2]
 
@@ -157,7 +167,9 @@ def test_the_harness_counts_as_minimize_does(method):
     "solver",
     [
         "ags",
+        "bobyqa",
         "cma_es",
+        "cobyla",
         "cobyqa",
         "de",
         "direct",
@@ -165,6 +177,7 @@ def test_the_harness_counts_as_minimize_does(method):
         "lq_cma_es",
         "slsqp",
         "slsqp_scaled",
+        "slsqp_tight",
         "sobol",
     ],
 )
@@ -173,3 +186,103 @@ def test_a_baseline_finds_an_optimum_beside_a_failing_region(solver):
         return np.nan if x[0] > 0.4 else (x[0] - 0.2) ** 2 + (x[1] - 0.7) ** 2
 
     assert run(solver, Problem(bowl, [(0, 1)] * 2, optimum=0.0), 3000, 1e-3) > 0
+
+
+def judged(solver, problem, budget, **protocol):
+    """The points that a run tried, and the score at which it ended."""
+    module, points = pytest.importorskip(f"exdirect.solvers.{solver}"), []
+    meter = Meter(
+        *(problem, budget, "absolute", [1e-7], SuiteProtocol(**protocol), 1),
+        on_trial=lambda x, value, constraints: points.append(x.copy()),
+    )
+    with contextlib.suppress(Stop):
+        module.solve(meter.task(), 1)
+    meter.finish()
+    assert meter.status == "ok", meter.message
+    return np.array(points), meter.records[-1][1] if meter.records else np.inf
+
+
+@pytest.mark.parametrize(
+    "solver",
+    ["bobyqa", "de", "egobox", "nomad", "py_bobyqa", "pybads", *LOCAL],
+)
+def test_a_baseline_tries_the_guess_first(solver):
+    problem = Problem(np.sum, [(0, 10), (-3, 5)], x0=[7, 0.75], integrality=[True, False])
+    points, _ = judged(solver, problem, 3)
+    np.testing.assert_allclose(points[0], [7, 0.75], atol=0.01 if solver == "pybads" else 1e-9)
+
+
+@pytest.mark.parametrize("solver", ["cma_es", "lq_cma_es"])
+def test_cma_es_samples_around_the_guess(solver):
+    points, _ = judged(solver, Problem(np.sum, [(0, 1)] * 30, x0=[0.1, 0.9] * 15), 2)
+    assert points[:, ::2].mean() < 0.3 < 0.7 < points[:, 1::2].mean()
+
+
+@pytest.mark.parametrize("solver", LOCAL)
+def test_a_local_baseline_meets_an_equality_itself_and_not_its_tolerance(solver):
+    problem = Problem(
+        np.sum,
+        [(-2, 3)] * 2,
+        constraints=[NonlinearConstraint(lambda x: x @ x, 1, 1), lambda x: -0.6 - x[0]],
+        equality_tolerance=0.05,
+        x0=[0.1, -1.2],
+    )
+    points, _ = judged(solver, problem, 100)
+    assert np.abs(points - [-0.6, -0.8]).max(axis=1).min() < 1e-5
+
+
+@pytest.mark.parametrize(("solver", "budget"), [("cma_es", 900), ("de", 3000), ("nomad", 120)])
+def test_a_baseline_with_support_for_integers_gives_whole_numbers(solver, budget):
+    problem = Problem(
+        lambda x: ((x - [3, -7, 0.3]) ** 2).sum(),
+        [(1, 3), (-20, 20), (-1, 1)],
+        integrality=[True, True, False],
+        optimum=0.0,
+    )
+    meter, asked = Meter(problem, budget, "absolute", [1e-3]), []
+    task = meter.task()
+
+    def evaluate(x):
+        asked.append(np.array(x))
+        return task.evaluate(x)
+
+    with contextlib.suppress(Stop):
+        module = pytest.importorskip(f"exdirect.solvers.{solver}")
+        module.solve(replace(task, evaluate=evaluate), 1)
+    assert meter.counts[1] > 0
+    whole = np.array(asked)[:, :2]
+    np.testing.assert_allclose(whole, whole.round(), atol=1e-9)
+
+
+@pytest.mark.parametrize(("solver", "budget"), [("cma_es", 300), ("lq_cma_es", 100)])
+def test_under_noise_cma_es_is_judged_at_its_mean_which_it_never_tried(solver, budget):
+    problem = Problem(lambda x: x @ x, [(-2, 1)] * 2, optimum=0.0)
+    points, score = judged(solver, problem, budget, absolute_noise=0.01)
+    assert score < 0.01
+    assert score not in [problem.objective(x) for x in points]
+
+
+@pytest.mark.parametrize("solver", ["py_bobyqa", "pybads"])
+def test_a_baseline_for_noise_comes_within_the_noise_of_the_optimum(solver):
+    problem = Problem(lambda x: x @ x, [(-2, 1)] * 2, optimum=0.0)
+    assert judged(solver, problem, 55, absolute_noise=0.01)[1] < 0.02
+
+
+def test_a_restart_keeps_the_recommendation_until_it_has_a_better_one():
+    seen = []
+    task = Meter(Problem(np.sum, [(0, 9)]), 1, "absolute", [1]).task()
+    recommender = Recommender(replace(task, recommend=seen.append))
+    for x, estimate in [("a", 1), ("b", 2)]:
+        recommender.offer(x, estimate)
+    recommender.restart()
+    for x, estimate in [("c", 3), ("d", 1.5), ("e", 2.5)]:
+        recommender.offer(x, estimate)
+    assert seen == list("abbdb")
+
+
+def test_on_a_noisy_task_failed_constraints_count_as_violated_and_cost_no_second_trial():
+    problem = Problem(np.sum, [(0, 1)], constraints=lambda x: np.nan, n_constraints=1)
+    meter = Meter(problem, 9, "absolute", [1], SuiteProtocol(absolute_noise=1))
+    task = without_failures(meter.task())
+    assert [task.constraints([0.5]).tolist() for _ in range(2)] == [[1], [1]]
+    assert meter.counts[0] == 1

@@ -55,7 +55,8 @@ def test_the_source_imports_only_what_is_declared():
     modules = {
         name.partition(".")[0] for file in PACKAGE.rglob("*.py") for name in Source(file).imports
     }
-    libraries = modules - sys.stdlib_module_names - {"exdirect", "egobox", "PyNomad"}
+    optional = {"egobox", "PyNomad", "pybads", "pybobyqa"}
+    libraries = modules - sys.stdlib_module_names - {"exdirect", *optional}
     providers = metadata.packages_distributions()
     imported = {canonicalize_name(providers[module][0]) for module in libraries}
     assert imported - {r.name for r in declared("workflow", "coco")} == set()

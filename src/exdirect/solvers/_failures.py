@@ -20,6 +20,13 @@ def without_failures(task: Task) -> Task:
             worst = max(worst, value)
             return value, constraints
         value = stand_ins.setdefault(np.asarray(x).tobytes(), 2 * worst + 1)
-        return value, np.where(np.isfinite(constraints), constraints, 1.0)
+        return value, _violated_if_failed(constraints)
 
-    return replace(task, evaluate=evaluate)
+    def noiseless(x: ArrayLike) -> Array:
+        return _violated_if_failed(task.constraints(x))
+
+    return replace(task, evaluate=evaluate, noiseless_constraints=noiseless if task.noisy else None)
+
+
+def _violated_if_failed(constraints: Array) -> Array:
+    return np.where(np.isfinite(constraints), constraints, 1.0)

@@ -9,12 +9,13 @@ maximum. A failed trial counts as worse than all before it.
 
 import ctypes
 import math
-from collections.abc import Callable
+from functools import partial
 
 import nlopt
 
-from exdirect.benchmark.task import Array, Stop, Task
+from exdirect.benchmark.task import Array, Task
 from exdirect.solvers._failures import without_failures
+from exdirect.solvers._nlopt import callbacks
 
 LABEL = "AGS"
 RANDOM = False
@@ -28,34 +29,19 @@ def solve(task: Task, seed: int, density: int = 20) -> None:
     _set_density(min(density, max(LIBRARY_DENSITY, math.ceil(POSITION_BITS / task.dimension))))
     task = without_failures(task)
     search = nlopt.opt(nlopt.GN_AGS, task.dimension)
-    raised: list[BaseException] = []
 
-    def callback(group: slice | None) -> Callable[[Array, Array], float]:
-        def function(x: Array, gradient: Array) -> float:
-            # No exception may pass through the C++ code.
-            try:
-                if not raised:
-                    value, constraints = task.evaluate(x)
-                    return value if group is None else max(constraints[group].tolist())
-            except (Stop, Exception) as error:
-                raised.append(error)
-                search.force_stop()
-            return 0.0
-
-        return function
+    def largest(group: slice, x: Array) -> float:
+        return max(task.constraints(x)[group].tolist())
 
     search.set_lower_bounds(task.bounds[:, 0])
     search.set_upper_bounds(task.bounds[:, 1])
-    search.set_min_objective(callback(None))
-    for index in range(min(task.n_constraints, MAX_CONSTRAINTS)):
-        end = index + 1 if index + 1 < MAX_CONSTRAINTS else None
-        search.add_inequality_constraint(callback(slice(index, end)))
     search.set_maxeval(min(10 * task.budget, 2**31 - 1))
-    try:
+    with callbacks(search) as callback:
+        search.set_min_objective(callback(task.objective))
+        for index in range(min(task.n_constraints, MAX_CONSTRAINTS)):
+            end = index + 1 if index + 1 < MAX_CONSTRAINTS else None
+            search.add_inequality_constraint(callback(partial(largest, slice(index, end))))
         search.optimize(task.bounds.mean(axis=1))
-    finally:
-        if raised:
-            raise raised[0]
 
 
 def _set_density(density: int) -> None:

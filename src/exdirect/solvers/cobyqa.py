@@ -1,9 +1,9 @@
 """Ragonneau and Zhang's COBYQA from SciPy, a trust-region method with quadratic models.
 
 It works on the box scaled to the unit cube, with a radius that falls from 0.2 to 1e-8. It starts
-at the centre and restarts at uniform random points. The constraints are tightened by 1e-6, since
-the method otherwise ends just outside the feasible set. A failed trial counts as worse than all
-before it.
+at any guess, then at the centre, and then at uniform random points. The inequalities are tightened
+by 1e-6, since the method otherwise ends just outside the feasible set. A failed trial counts as
+worse than all before it.
 """
 
 from functools import cache
@@ -12,8 +12,9 @@ import numpy as np
 from scipy.optimize import NonlinearConstraint, minimize
 
 from exdirect.benchmark.task import Array, Task
+from exdirect.solvers._constraints import count_inequalities, equalities, inequalities
 from exdirect.solvers._failures import without_failures
-from exdirect.solvers._starts import centre_then_random
+from exdirect.solvers._starts import starts
 
 LABEL = "COBYQA"
 RANDOM = True
@@ -34,13 +35,19 @@ def solve(
     def evaluate(*u: float) -> tuple[float, Array]:
         return task.evaluate(task.from_unit_cube(u))
 
-    limits = NonlinearConstraint(lambda u: evaluate(*u)[1].copy(), -np.inf, -margin)
-    for start in centre_then_random(task.dimension, np.random.default_rng(seed)):
+    limits = []
+    if count_inequalities(task):
+        limits += [
+            NonlinearConstraint(lambda u: inequalities(task, evaluate(*u)[1]), -np.inf, -margin)
+        ]
+    if len(task.equalities):
+        limits += [NonlinearConstraint(lambda u: equalities(task, evaluate(*u)[1]), 0, 0)]
+    for start in starts(task, np.random.default_rng(seed)):
         minimize(
             lambda u: evaluate(*u)[0],
             start,
             method="COBYQA",
             bounds=[(0, 1)] * task.dimension,
-            constraints=[limits] if task.n_constraints else [],
+            constraints=limits,
             options={"initial_tr_radius": first_radius, "final_tr_radius": last_radius},
         )

@@ -2,8 +2,8 @@
 and for each constraint, a Latin hypercube to begin with, and the logarithm of expected improvement.
 
 It works on the box scaled to the unit cube, and starts afresh if it ends before the budget does.
-The constraints are tightened by 1e-4, the library's tolerance on them. A failed trial counts as
-worse than all before it.
+The constraints are tightened by 1e-4, the library's tolerance on them. It is told the integers, and
+any guess joins the first hypercube. A failed trial counts as worse than all before it.
 """
 
 import os
@@ -13,6 +13,7 @@ import numpy as np
 
 from exdirect.benchmark.task import Array, Stop, Task
 from exdirect.solvers._failures import without_failures
+from exdirect.solvers._starts import unit_guesses
 
 LABEL = "egobox"
 RANDOM = True
@@ -26,11 +27,21 @@ os.environ.setdefault("EGOBOX_LOG", "off")
 def solve(task: Task, seed: int, margin: float = 1e-4) -> None:
     task = without_failures(task)
     rng = np.random.default_rng(seed)
+    # An integer counts from its lower bound.
+    edges = np.where(task.integrality, np.ptp(task.bounds, axis=1).clip(min=1), 1.0)
+    variables = [
+        egobox.XSpec(egobox.XType.INT if integer else egobox.XType.FLOAT, [0, edge])
+        for integer, edge in zip(task.integrality, edges, strict=True)
+    ]
+    design = None
+    if guesses := unit_guesses(task):
+        hypercube = egobox.lhs(variables, max(task.dimension + 1, 5), seed=seed)
+        design = np.vstack([guesses * edges, hypercube])
     raised: list[BaseException] = []
 
     def functions(points: Array) -> Array:
         try:
-            trials = [task.evaluate(task.from_unit_cube(u)) for u in points]
+            trials = [task.evaluate(task.from_unit_cube(u)) for u in points / edges]
         except (Stop, Exception) as error:
             # The library ends on an exception, but passes on one of its own in its place.
             raised.append(error)
@@ -39,8 +50,8 @@ def solve(task: Task, seed: int, margin: float = 1e-4) -> None:
 
     try:
         while not raised:
-            search = egobox.Egor([[0.0, 1.0]] * task.dimension, n_cstr=task.n_constraints)
-            library_seed = int(rng.integers(2**31))
+            search = egobox.Egor(variables, n_cstr=task.n_constraints, x_doe=design)
+            library_seed, design = int(rng.integers(2**31)), None
             search.minimize(functions, max_iters=task.budget, seed=library_seed, stop_on_error=True)
     finally:
         if raised:

@@ -21,4 +21,4 @@ def solve(
     delta_scale: float = 1.0,
 ) -> None:
     params = scaled_group(group, epsilon_scale, alpha_scale, delta_scale)
-    run_optimizer(task, method="exdir-diag", params=params)
+    run_optimizer(task, method="exdir-diag", params=params, integrality=task.integrality)

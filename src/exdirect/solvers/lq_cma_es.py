@@ -2,6 +2,7 @@
 
 It works on the box scaled to the unit cube, with a first step size of 0.2. It starts at the centre,
 and restarts from a uniform random mean with twice the population, as the library does by default.
+It tries any guess first, is told the integers, and under noise recommends its mean.
 It takes box constraints only. A failed trial counts as worse than all before it.
 """
 
@@ -9,8 +10,9 @@ import cma
 import numpy as np
 
 from exdirect.benchmark.task import Task
+from exdirect.solvers._cma import Setting
 from exdirect.solvers._failures import without_failures
-from exdirect.solvers._starts import centre_then_random
+from exdirect.solvers._starts import starts
 
 LABEL = "lq-CMA-ES"
 RANDOM = True
@@ -21,20 +23,15 @@ def solve(task: Task, seed: int, step: float = 0.2, growth: float = 2.0) -> None
     if task.n_constraints:
         raise ValueError("lq-CMA-ES takes box constraints only")
     task = without_failures(task)
-    rng = np.random.default_rng(seed)
-    starts = centre_then_random(task.dimension, rng)
+    rng, setting = np.random.default_rng(seed), Setting(task)
+    points = starts(task, rng)
     while True:
-        options = {
-            "bounds": [0, 1],
-            "seed": int(rng.integers(1, 2**31)),
-            "verbose": -9,
-            "signals_filename": "",
-        }
         cma.fmin_lq_surr2(
-            lambda u: task.objective(task.from_unit_cube(u)),
-            lambda: next(starts),
+            setting.objective,
+            lambda: next(points) * setting.edges,
             step,
-            options,
+            setting.options(rng),
             restarts=9,
             incpopsize=growth,
+            callback=setting.recommend_mean,
         )

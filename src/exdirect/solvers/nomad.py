@@ -1,5 +1,6 @@
 """NOMAD 4's mesh adaptive direct search with its defaults and the progressive barrier for
-constraints, from uniform random starts until the budget is spent.
+constraints, from any guess and then from uniform random starts until the budget is spent. It is
+told the integers and equalities, and for these uses Mads-PIP, as the library advises.
 """
 
 from typing import Any
@@ -8,6 +9,8 @@ import numpy as np
 import PyNomad
 
 from exdirect.benchmark.task import Stop, Task
+from exdirect.solvers._constraints import count_inequalities, equalities, inequalities
+from exdirect.solvers._starts import starts
 
 LABEL = "NOMAD"
 RANDOM = True
@@ -16,6 +19,7 @@ RANDOM = True
 def solve(task: Task, seed: int) -> None:
     rng = np.random.default_rng(seed)
     lower, upper = task.bounds.T.tolist()
+    points = starts(task, rng, centre=False)
     raised: list[BaseException] = []
 
     def blackbox(point: Any) -> int:
@@ -26,7 +30,8 @@ def solve(task: Task, seed: int) -> None:
             # The library passes on no exception. Failed points shrink its mesh until it ends.
             raised.append(error)
             return 0
-        point.setBBO(" ".join(map(repr, [value, *constraints.tolist()])).encode())
+        outputs = np.r_[value, inequalities(task, constraints), equalities(task, constraints)]
+        point.setBBO(" ".join(map(repr, outputs.tolist())).encode())
         return 1
 
     while not raised:
@@ -34,10 +39,16 @@ def solve(task: Task, seed: int) -> None:
         library_seed = int(rng.integers(1, 10_000))
         PyNomad.setSeed(library_seed)
         settings = [
-            "BB_OUTPUT_TYPE OBJ" + " PB" * task.n_constraints,
+            "BB_OUTPUT_TYPE OBJ"
+            + " PB" * count_inequalities(task)
+            + " EQPB" * len(task.equalities),
+            f"MADSPIP_OPTIMIZATION {len(task.equalities) > 0}",
+            f"BB_INPUT_TYPE ({' '.join(np.where(task.integrality, 'I', 'R'))})",
             f"MAX_BB_EVAL {task.budget}",
             f"SEED {library_seed}",
             "DISPLAY_DEGREE 0",
         ]
-        PyNomad.optimize(blackbox, rng.uniform(lower, upper).tolist(), lower, upper, settings)
+        start = task.from_unit_cube(next(points))
+        start[task.integrality] = start[task.integrality].round()
+        PyNomad.optimize(blackbox, start.tolist(), lower, upper, settings)
     raise raised[0]

@@ -1,30 +1,19 @@
-"""SciPy's SLSQP from uniform random starts until the budget is spent.
+"""SciPy's SLSQP from any guess, and then from uniform random starts until the budget is spent.
 
-Gradients are forward differences, whose points count as trials. The constraints are tightened by
+Gradients are forward differences, whose points count as trials. The inequalities are tightened by
 1e-6, since the method otherwise ends just outside the feasible set.
 """
 
 import numpy as np
-from scipy.optimize import minimize
 
-from exdirect.benchmark.task import Array, Task
+from exdirect.benchmark.task import Task
+from exdirect.solvers._slsqp import descend
+from exdirect.solvers._starts import starts
 
 LABEL = "Multistart SLSQP"
 RANDOM = True
 
 
 def solve(task: Task, seed: int, margin: float = 1e-6) -> None:
-    rng = np.random.default_rng(seed)
-    lower, upper = task.bounds.T
-
-    def slack(x: Array) -> Array:
-        return -task.constraints(x.clip(lower, upper)) - margin
-
-    while True:
-        minimize(
-            lambda x: task.objective(x.clip(lower, upper)),
-            rng.uniform(lower, upper),
-            method="SLSQP",
-            bounds=task.bounds,
-            constraints=[{"type": "ineq", "fun": slack}] if task.n_constraints else [],
-        )
+    for start in starts(task, np.random.default_rng(seed), centre=False):
+        descend(task, start, margin)
