@@ -19,7 +19,8 @@ def plan(preset):
 
 @pytest.mark.parametrize("preset", ["full", "wide", "extended"])
 def test_no_reported_problem_is_a_tuning_instance(preset):
-    assert set(plan(preset).problems()).isdisjoint(plan("tuning").problems())
+    for tuning in "tuning", "tuning-kinds":
+        assert set(plan(preset).problems()).isdisjoint(plan(tuning).problems())
 
 
 def test_the_suites_list_the_halves_of_cutest_that_the_rule_gives():
@@ -56,7 +57,7 @@ def test_wide_has_every_outside_problem_and_30_of_each_constrained_class():
     assert min(classes) >= 30
 
 
-@pytest.mark.parametrize("preset", ["tuning", "extended"])
+@pytest.mark.parametrize("preset", ["tuning", "tuning-kinds", "extended"])
 def test_every_suite_says_whether_tuning_saw_it(preset):
     for suite in plan(preset).preset.suites.values():
         assert suite.definition.tuning is not None, suite.name

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from scipy.stats import ks_2samp
 
+from exdirect.benchmark.base_functions import function_of
 from exdirect.problems import coco, load
 
 cocoex = pytest.importorskip("cocoex")
@@ -57,6 +58,7 @@ def test_a_noisy_function_has_the_true_values_of_its_twin_in_bbob(noisy, plain):
     ours, theirs = (each.evaluate_batch(points)[0] for each in (problem, twin))
     np.testing.assert_allclose(ours, theirs, rtol=1e-13, atol=1e-11)
     assert problem.optimum.value == pytest.approx(twin.optimum.value, abs=1e-11)
+    assert function_of(problem.name) == function_of(twin.name)
 
 
 def test_the_noise_has_the_distribution_of_the_librarys():

@@ -13,6 +13,8 @@ _CUTEST = {
     for family in cutest.FAMILIES.lower().split()
     for member in family.split("+")
 }
+# The function of bbob that each three of bbob-noisy are variants of.
+_UNDER_THE_NOISE = (1, 8, 1, 8, 7, 10, 14, 17, 19, 21)
 
 # COCO's groups, each with the number of its last function.
 _GROUPS = {
@@ -31,7 +33,10 @@ _GROUPS = {
 def function_of(problem: str) -> str:
     """A name that the problem shares with just the other instances and variants of its function."""
     if coco := _coco_function(problem):
-        return "{}-f{}".format(*coco)
+        suite, number = coco
+        if suite == "bbob-noisy":
+            suite, number = "bbob", _UNDER_THE_NOISE[(number - 1) // 3]
+        return f"{suite}-f{number}"
     if found := _CONSTRAINED_GKLS.fullmatch(problem):
         # In 2 to 5 variables, it is built on the function of that number in class 1, 3, 5 or 7.
         return f"gkls-{2 * int(found[1]) - 3}/{found[2]}"
