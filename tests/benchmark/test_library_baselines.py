@@ -268,6 +268,15 @@ def test_a_baseline_for_noise_comes_within_the_noise_of_the_optimum(solver):
     assert judged(solver, problem, 55, absolute_noise=0.01)[1] < 0.02
 
 
+@pytest.mark.parametrize(
+    ("solver", "bounds"), [("cma_es", [(0, 1)]), ("nomad", [(0, 1), (0.3, 0.3)])]
+)
+def test_a_baseline_takes_a_single_free_variable(solver, bounds):
+    pytest.importorskip(f"exdirect.solvers.{solver}")
+    problem = Problem(lambda x: ((x - 0.3) ** 2).sum(), bounds, optimum=0.0)
+    assert run(solver, problem, 200, 1e-4) > 0
+
+
 def test_a_restart_keeps_the_recommendation_until_it_has_a_better_one():
     seen = []
     task = Meter(Problem(np.sum, [(0, 9)]), 1, "absolute", [1]).task()

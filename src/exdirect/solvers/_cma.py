@@ -28,6 +28,8 @@ class Setting:
             "verbose": -9,
             "signals_filename": "",
         }
+        if self._task.dimension == 1:
+            options["maxstd"] = np.inf  # The library fails where it would cap a single step size.
         if (integer := self._task.integrality).any():
             options["bounds"] = [(-0.5 * integer).tolist(), (self.edges + 0.5 * integer).tolist()]
             options["integer_variables"] = np.flatnonzero(integer).tolist()

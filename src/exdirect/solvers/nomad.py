@@ -18,13 +18,17 @@ RANDOM = True
 
 def solve(task: Task, seed: int) -> None:
     rng = np.random.default_rng(seed)
-    lower, upper = task.bounds.T.tolist()
+    # The library crashes on a variable whose bounds are equal.
+    free = np.ptp(task.bounds, axis=1) > 0
+    integer = task.integrality[free]
+    lower, upper = task.bounds[free].T.tolist()
     points = starts(task, rng, centre=False)
     raised: list[BaseException] = []
 
     def blackbox(point: Any) -> int:
         try:
-            x = np.clip([point.get_coord(i) for i in range(task.dimension)], lower, upper)
+            x = task.bounds[:, 0].copy()
+            x[free] = np.clip([point.get_coord(i) for i in range(len(lower))], lower, upper)
             value, constraints = task.evaluate(x)
         except (Stop, Exception) as error:
             # The library passes on no exception. Failed points shrink its mesh until it ends.
@@ -43,12 +47,12 @@ def solve(task: Task, seed: int) -> None:
             + " PB" * count_inequalities(task)
             + " EQPB" * len(task.equalities),
             f"MADSPIP_OPTIMIZATION {len(task.equalities) > 0}",
-            f"BB_INPUT_TYPE ({' '.join(np.where(task.integrality, 'I', 'R'))})",
+            f"BB_INPUT_TYPE ({' '.join(np.where(integer, 'I', 'R'))})",
             f"MAX_BB_EVAL {task.budget}",
             f"SEED {library_seed}",
             "DISPLAY_DEGREE 0",
         ]
-        start = task.from_unit_cube(next(points))
-        start[task.integrality] = start[task.integrality].round()
+        start = task.from_unit_cube(next(points))[free]
+        start[integer] = start[integer].round()
         PyNomad.optimize(blackbox, start.tolist(), lower, upper, settings)
     raise raised[0]
