@@ -118,12 +118,17 @@ def minimize(
         "equality_tolerance", equality_tolerance, 0, math.inf, or_low=True
     )
     function = TrialFunction(
-        fun, constraints, space.dimension, args=args, equality_tolerance=tolerance
+        fun,
+        constraints,
+        space.dimension,
+        args=args,
+        equality_tolerance=tolerance,
+        vectorized=vectorized,
     )
     function.warn_of_missed_args()
     tags = {"constrained": not function.unconstrained, "limits": function.limits, "args": args}
     keep_feasible = KeepFeasible(function.take_cheap_constraints(), vectorized=vectorized)
-    evaluator = _Evaluator(function, max_time, trial_timeout, workers, vectorized)
+    evaluator = _Evaluator(function, max_time, trial_timeout, workers)
     setup = Setup(
         space, keep_feasible, function,
         method=method, params=params, without=(), max_trials=max_trials, target=target,
@@ -154,13 +159,13 @@ class _Evaluator:
         max_time: float | None,
         trial_timeout: float | None,
         workers: object,
-        vectorized: bool,
     ) -> None:
-        self._function, self._vectorized = function, vectorized
+        self._function, self._vectorized = function, function.vectorized
+        self._layout_shown, self._square = False, 0
         self._deadline = time.monotonic() + _seconds("max_time", max_time)
         self._timeout = None if trial_timeout is None else _seconds("trial_timeout", trial_timeout)
         self._workers = check_workers(workers)
-        if vectorized and self._workers != 1:
+        if function.vectorized and self._workers != 1:
             raise ValueError("vectorized=True passes a batch in one call, so it cannot use workers")
 
     def start(
@@ -218,7 +223,13 @@ class _Evaluator:
             self._run.tell_next(np.array(values), np.empty((len(values), 0)))
 
     def at_once(self, points: Floats) -> None:
-        self._run.tell_next(*self._function.at_points(points))
+        """One call. A square array fits a function of either layout, so one point goes first."""
+        if not self._layout_shown and len(points) in (points.shape[1], self._square):
+            points = points[:1]
+        values, excess = self._function.at_points(points)
+        self._square = excess.shape[1]
+        self._layout_shown |= len(points) not in (points.shape[1], self._square) or len(points) == 1
+        self._run.tell_next(values, excess)
 
 
 def _seconds(name: str, limit: float | None) -> float:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from exdirect.history.known import KnownTrials
+from exdirect.history.known import VALUES, KnownTrials
 from exdirect.history.trial import constraint_table
 from exdirect.history.trial_log import LIMITS, describe
 from exdirect.loop.queues import Best
@@ -105,6 +105,8 @@ def with_tables(run: Run) -> Result:
             result.trials.attrs[key] = list(compress(space.names, flags))
     if limits := run.setup.tags.get("limits"):  # for a later run that is given these trials
         result.trials.attrs[LIMITS] = describe(limits)
+    if history.constraints.shape[1]:
+        result.trials.attrs[VALUES] = history.constraints.shape[1]
     result["constraint_values"] = history.constraints
     result["known"] = _known_table(known, result.names) if known.inside or known.outside else None
     return result

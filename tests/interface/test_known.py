@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from scipy.optimize import LinearConstraint, rosen
+from scipy.optimize import LinearConstraint, NonlinearConstraint, rosen
 
 from exdirect import Optimizer, minimize, read_log
 from exdirect.history.spreadsheet import numbers_in
@@ -142,6 +142,8 @@ def read(text, tmp_path):
         CLEAN.replace("1234.5", "１２３４．５"),
         CLEAN.replace("ö", "o\u0308"),
         CLEAN.replace("nan", "#N/A"),
+        CLEAN.replace("nan", "Err:502"),
+        GERMAN.replace("nan", "Fehler:523"),
         CLEAN.replace("nan", ""),
         CLEAN.replace(",", " , ").replace("\n", ",,\n,,,,,,\n\n"),
         "# " + CLEAN.replace(",", " "),
@@ -176,6 +178,9 @@ def test_a_table_reads_the_same_however_it_was_saved(text, tmp_path):
         (CLEAN.replace("objective", "cost"), "no column 'objective'"),
         ("x1,x2,x3,objective\n1,1,1,1", "has the variables"),
         ("1,2,3\n4,5,6", "no column 'gain'"),
+        ("gain (dB),Größe (m),mass (kg)\n1,0,2", r"is \['gain \(dB\)', 'Größe \(m\)', 'mass \(kg"),
+        ("Runs of 1 May\nt in s;p in Pa;m\n1,5;0,5;2,5", r"is \['t in s', 'p in Pa', 'm'\]"),
+        ("gain size objective\n1 0 2", r"is \['gain', 'size', 'objective'\]"),
         ("", "no column 'gain'"),
         (b"PK\x03\x04", "Save its table as CSV"),
     ],
@@ -255,7 +260,9 @@ def test_a_chain_of_results_loses_no_constraint():
 
     cheap = [LinearConstraint([[0, 1]], ub=0.9, keep_feasible=True), lambda x: limits(x)[::-1]]
     elsewhere = run(bounds=BOUNDS | {"gain": (-9, -1)}, max_trials=3)
-    r = run(known=run(known=elsewhere, constraints=cheap), constraints=cheap, max_trials=1)
+    with pytest.warns(UserWarning, match="outside the bounds"):
+        second = run(known=elsewhere, constraints=cheap)
+    r = run(known=second, constraints=cheap, max_trials=1)
     assert r.x[1] <= 0.5
 
 
@@ -266,4 +273,92 @@ def test_a_trial_on_a_bound_stays_inside_when_digits_are_lost(tmp_path):
     assert r.known.in_bounds.all()
     assert r.x.tolist() == [math.pi, 1 / 3]
     beyond = [{"x1": 1 + 1e-12, "objective": -9}]
-    assert minimize(sum, [(0, 1)], known=beyond, max_trials=3).fun >= 0
+    with pytest.warns(UserWarning, match="outside the bounds"):
+        assert minimize(sum, [(0, 1)], known=beyond, max_trials=3).fun >= 0
+
+
+@pytest.mark.parametrize("delimiter", "\t |")
+def test_three_decimals_are_no_thousands(delimiter, tmp_path):
+    text = "gain Größe objective\n1.250 0.500 3.125".replace(" ", delimiter)
+    assert read(text, tmp_path).iloc[0].tolist()[:3] == [1.25, 0.5, 3.125]
+    text = "gain Größe objective\n1.250 2.500 3.125\n1 0 1".replace(" ", delimiter)
+    assert read(text, tmp_path).iloc[1].tolist()[:3] == [1.25, 2.5, 3.125]
+
+
+def test_trials_in_other_units_are_warned_of():
+    with pytest.warns(UserWarning, match="All 1 known trials lie outside.*x1=2.0") as warned:
+        minimize(sum, [(1000, 3000)], known=[{"x1": 2, "objective": 0}], max_trials=1)
+    assert warned[0].filename == __file__
+
+
+@pytest.mark.parametrize("digits", ["%.9g", "%.7g", "%.6g", "%.5f", "float32"])
+@pytest.mark.parametrize("log_scale", [False, [0, 1]])
+def test_rounded_known_points_are_not_made_again(digits, log_scale, tmp_path):
+    def waves(x):
+        return math.sin(7 * x[0]) + math.cos(x[1] / 170)
+
+    options = {"bounds": [(0, 2), (1000, 3000)], "log_scale": log_scale, "max_trials": 100}
+    first = minimize(waves, method="exdir", **options).trials
+    known = first.astype("float32")
+    if digits != "float32":
+        known = saved(first, tmp_path / "trials.csv", float_format=digits)
+    second = minimize(waves, known=known, **options)
+    for r in second, minimize(waves, known=second, **options):
+        gaps = r.trials[["x1", "x2"]].to_numpy()[:, None] - first[["x1", "x2"]].to_numpy()
+        assert (np.abs(gaps) / [2, 2000]).max(axis=2).min() > 1e-9
+
+
+def slope(x):
+    return -x[0] - x[1]
+
+
+def left(x):
+    return x[0] - 1.5
+
+
+@pytest.mark.parametrize(
+    "now",
+    [
+        [left, lambda x: x[1] - 0.5],
+        [left, LinearConstraint([0, 1], ub=0.5)],
+        [left, {"type": "ineq", "fun": lambda x: 0.5 - x[1]}],
+        NonlinearConstraint(lambda x: x, -np.inf, [1.5, 0.5]),
+        lambda x: [left(x), x[1] - 0.5],
+        lambda x: x[0] - 1,
+    ],
+)
+@pytest.mark.parametrize("form", ["result", "trials", "csv", "log"])
+def test_known_trials_that_break_a_new_constraint_are_refused_before_any_trial(now, form, tmp_path):
+    log = tmp_path / "log"
+    first = minimize(slope, [(0, 2)] * 2, constraints=left, max_trials=20, log=log)
+    forms = {"result": first, "trials": first.trials, "csv": saved(first.trials, tmp_path / "csv")}
+    with pytest.raises(ValueError, match="under other constraints"):
+        minimize(pytest.fail, [(0, 2)] * 2, constraints=now, known=forms.get(form, log), target=-3)
+
+
+def test_a_value_that_the_objective_adds_to_its_constraints_is_noticed():
+    options = {"bounds": [(0, 2)] * 2, "constraints": True, "max_trials": 20}
+    first = minimize(lambda x: (slope(x), left(x)), **options)
+    with pytest.raises(ValueError, match="more than the known trials were judged by"):
+        minimize(lambda x: (slope(x), [left(x), x[1] - 0.5]), known=first.trials, **options)
+
+
+def test_a_known_point_that_was_rounded_across_a_limit_is_not_the_answer(tmp_path):
+    options = {"bounds": [(0, 2)] * 2, "constraints": lambda x: x[0] - 2 / 3}
+    first = minimize(slope, max_trials=40, **options)
+    known = saved(first.trials, tmp_path / "csv", float_format="%.6g")
+    r = minimize(slope, known=known, max_trials=1, **options)
+    assert r.known.x1.isin([0.666667]).any()
+    assert r.success
+    assert r.x[0] <= 2 / 3
+
+
+@pytest.mark.parametrize("left_over", [{}, {"g": 5.0}])
+def test_constraints_that_read_the_objective_s_last_call_still_take_known_trials(left_over):
+    state = dict(left_over)
+    first = minimize(slope, [(0, 2)] * 2, constraints=left, max_trials=20)
+    r = minimize(
+        lambda x: state.update(g=left(x)) or slope(x), [(0, 2)] * 2,
+        constraints=lambda x: state["g"], known=first, max_trials=2,
+    )  # fmt: skip
+    assert r.fun <= first.fun

@@ -155,6 +155,32 @@ def test_other_ways_to_state_a_problem_give_the_same_run(options):
     pd.testing.assert_frame_equal(minimize(**common | options).trials, expected)
 
 
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"batch_size": 2},
+        {"batch_size": 3},
+        {"method": "exdir-diag"},
+        {"trial_timeout": 60},
+        {"batch_size": 2, "fun": lambda x: (x**2).sum(axis=0)},
+        {"batch_size": 2, "fun": lambda x: np.hypot(*x) if len(x) == 2 else x[1]},
+        {"batch_size": 2, "fun": lambda x: bowl(x.T), "constraints": half_plane},
+        {"batch_size": 3, "fun": lambda x: bowl(x.T), "constraints": lambda x: [x[:, 0]] * 3},
+        {"constraints": NonlinearConstraint(half_plane, 0, 9, keep_feasible=True)},
+    ],
+)
+def test_functions_for_scipy_s_layout_are_refused(options):
+    with pytest.raises(ValueError, match=r"layout of x is .* a row for each point"):
+        minimize(**{"fun": bowl, "bounds": SQUARE, "vectorized": True} | options)
+
+
+def test_only_the_first_square_batch_is_split():
+    sizes, options = [], {"bounds": SQUARE, "batch_size": 2, "max_trials": 20}
+    r = minimize(lambda x: sizes.append(len(x)) or bowl(x.T), vectorized=True, **options)
+    assert sizes == [1, 1] + [2] * 9
+    assert r.trials.equals(minimize(bowl, **options).trials)
+
+
 @pytest.mark.parametrize("vectorized", [False, True])
 def test_linear_constraints_have_two_sides(vectorized):
     limits = LinearConstraint([[1, 1], [1, -1]], [1, -np.inf], [2, 0])

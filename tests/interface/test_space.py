@@ -348,3 +348,28 @@ def test_the_labels_of_a_log_scale_do_not_overlap(bounds):
     ]
     assert len(labels) >= 2
     assert not any(a.overlaps(b) for a, b in itertools.combinations(labels, 2))
+
+
+def ripples(x):
+    return ((x - 0.3) ** 2).sum() + 0.3 * np.sin(5 * x).sum()
+
+
+def wave(x):
+    return math.sin(3 * x[0]) + (x[1] - 0.5) ** 2
+
+
+@pytest.mark.parametrize(
+    ("fun", "bounds", "constraint", "least"),
+    [
+        (ripples, [(0, 1)] * 10, LinearConstraint([1] * 10, ub=1), 0.83293),
+        (wave, [(-2, 2), (-1, 3)], NonlinearConstraint(lambda x: x @ x, 1, 1), -0.88696),
+    ],
+    ids=["simplex", "circle"],
+)
+def test_the_search_stays_global_where_keep_feasible_allows_little(fun, bounds, constraint, least):
+    constraint.keep_feasible, checks = True, []
+    counted = NonlinearConstraint(lambda x: checks.append(0) or 0.0, -1, 1, keep_feasible=True)
+    r, _ = recorded(fun, bounds, constraints=[constraint, counted], max_trials=300)
+    assert (r.constraint_values <= 0).all()
+    assert (r.nfev, r.fun) == (300, pytest.approx(least, abs=1e-4))
+    assert len(checks) < 300 * 150

@@ -4,6 +4,7 @@ import math
 import os
 import re
 import reprlib
+import warnings
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import compress
@@ -14,6 +15,7 @@ from typing import Any
 import numpy as np
 
 from exdirect.history import spreadsheet
+from exdirect.history.recheck import rechecked
 from exdirect.history.trial import Trial, distinct
 from exdirect.history.trial_log import LIMITS, describe, is_log, read_log
 from exdirect.inputs.functions import TrialFunction
@@ -23,6 +25,8 @@ from exdirect.support.arrays import Floats
 from exdirect.support.lazy import pd
 from exdirect.support.names import fold_label
 
+VALUES = "constraint values"
+"""Under this key, the `attrs` of a result's table say how many lie behind its `violation`."""
 _CONSTRAINT = re.compile(r"g[1-9]\d{0,5}")
 
 
@@ -34,11 +38,13 @@ class KnownTrials:
         inside: Those that lie in the space.
         outside: The others, which are only handed on to the result.
         merged: Whether some have only their largest constraint value, not each one.
+        most_values: A run with more constraint values than this has some that they never met.
     """
 
     inside: list[Trial] = field(default_factory=list)
     outside: list[Trial] = field(default_factory=list)
     merged: bool = False
+    most_values: float = math.inf
 
     @property
     def complete(self) -> list[Trial]:
@@ -59,6 +65,7 @@ def read_known(
     """
     others = None if function is None else not function.unconstrained
     read = KnownTrials()
+    fewest = math.inf
     counts: dict[int, str] = {}
     best: dict[Hashable, Trial] = {}
     for source in known if isinstance(known, list | tuple) else [known]:
@@ -72,12 +79,26 @@ def read_known(
                 best[key] = trial
             if merged and others is not False:
                 read.merged = True
+                fewest = min(fewest, getattr(source, "attrs", {}).get(VALUES, math.inf))
             elif not trial.failed:
                 counts[len(trial.constraints)] = name
     if len(counts) > 1:
         told = " and ".join(f"{count} in {name}" for count, name in counts.items())
         raise ValueError(f"the known trials differ in their number of constraint values: {told}")
     read.inside = list(best.values())
+    if read.outside and not read.inside:
+        warnings.warn(
+            f"All {len(read.outside)} known trials lie outside the bounds, so none is used. The "
+            f"first is at {space.describe(read.outside[0].x)}. Are they in the same units?",
+            stacklevel=4,
+        )
+    if function is not None and function.constraints:
+        read.inside = rechecked(
+            read.inside, lambda x: np.append(keep_feasible.check(x)[0], function.separate_at(x)),
+            not (read.merged or function.paired), space.describe,
+        )  # fmt: skip
+    if read.inside and (function is None or function.paired):
+        read.most_values = fewest + len(keep_feasible.check(read.inside[0].x)[0])
     return read
 
 
@@ -223,7 +244,7 @@ def _in_order_of(table: "pd.DataFrame", values: Floats) -> Floats | None:
 def _from_csv(path: Path, space: Space) -> tuple[list[Trial], bool]:
     wanted = {fold_label(name) for name in (*space.names, *numbered(space.dimension), "objective")}
     header, rows, delimiter = spreadsheet.read_rows(
-        path, lambda cells: len(wanted.intersection(map(_heading, cells)))
+        path, lambda cells: len(wanted.intersection(map(_heading, cells))), space.dimension + 1
     )
     columns = _Header(str(path), header, space)
     for number, cells in rows:

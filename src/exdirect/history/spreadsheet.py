@@ -10,13 +10,13 @@ from pathlib import Path
 
 _DELIMITERS = ",;\t| "
 _END = "\uffff"  # A last row of our own, which an open quotation would swallow.
-_USUAL_MARK = {",": {"."}, ";": {","}}
 _PLAIN_SIGNS = {ord("−"): "-", ord("∞"): "inf"} | {
     0xFF00 + code: chr(0x20 + code)
     for code in range(1, 0x5F)  # full-width forms
 }
 _MISSING = {"", "na", "n/a", "<na>", "null", "none"}
-_ERROR_VALUE = re.compile(r"#[^\W\d_][\w/]*[!?]?")  # such as #N/A and #DIV/0!, in any language
+# Such as #N/A, #DIV/0! and LibreOffice's Err:502, in any language.
+_ERROR_VALUE = re.compile(r"#[^\W\d_][\w/]*[!?]?|[^\W\d_]+ ?: ?\d{3}")
 _GROUPED = r"[1-9]\d{{0,2}}(?:[{others}'’\s]\d{{3}})+"
 _NUMBER = {
     mark: re.compile(
@@ -32,21 +32,28 @@ Row = tuple[int, list[str]]
 
 
 def read_rows(
-    path: Path, header_score: Callable[[list[str]], int]
+    path: Path, header_score: Callable[[list[str]], int], full_score: int
 ) -> tuple[list[str], list[Row], str]:
     """The header, the rows below it that are not empty, and the delimiter.
 
-    The header is the first row with the highest `header_score`, under any delimiter.
+    The header is the first row with `full_score`, under any delimiter. Failing that, it is the
+    one that looks most like a header, for the caller's message.
     """
     text = _decoded(path) + f"\n{_END}"
     header: list[str] = []
     body: list[Row] = []
-    best, delimiter = -1, ","
+    best, delimiter = (-1, False, 0, 0), ","
     for candidate in _DELIMITERS:
         rows = _split(text, candidate)
         for place, (_, cells) in enumerate(rows):
-            if (score := header_score(cells)) > best:
-                best, delimiter, header, body = score, candidate, cells, rows[place + 1 :]
+            score = header_score(cells)
+            rank = score, True, 0, 0
+            if score < full_score:
+                # Headings may hold spaces, so any other delimiter is more likely.
+                words = sum(cell[:1].isalpha() for cell in cells)
+                rank = 0, candidate != " " and words > 1, score, words
+            if rank > best:
+                best, delimiter, header, body = rank, candidate, cells, rows[place + 1 :]
     last, cells = (body or [(0, header)])[-1]
     if cells != [_END]:
         row = f"row {last}" if last else "the header or above it"
@@ -55,7 +62,7 @@ def read_rows(
     header = [] if header == [_END] else header[header[:1] == ["#"] :]
     while header and not header[-1]:
         header.pop()
-    for number, cells in body:
+    for number, cells in body if best[0] else ():
         if any(cells[len(header) :]):
             raise ValueError(
                 f"{path}, row {number}: there are {len(cells)} cells under {len(header)} headings."
@@ -150,7 +157,7 @@ def numbers_in(
 ) -> list[list[float]]:
     """The numbers of labelled `rows`, whose cells stand under `names`."""
     of_table = NumberFormat(
-        (c for _, cells in rows for c in cells), _USUAL_MARK.get(delimiter, set())
+        (c for _, cells in rows for c in cells), {"," if delimiter == ";" else "."}
     )
     formats = [
         NumberFormat(column, of_table.marks) for column in zip(*(c for _, c in rows), strict=True)

@@ -78,9 +78,10 @@ def constraint_table(trials: Sequence[Trial], leading: int = 0) -> Floats:
 
 
 class ConstraintCount:
-    """Checks that every trial that succeeds gives as many constraint values."""
+    """Checks that every trial that succeeds gives as many constraint values, and at most `most`."""
 
-    def __init__(self) -> None:
+    def __init__(self, most: float = math.inf) -> None:
+        self._most = most
         self._count: int | None = None
         self._source = ""
 
@@ -89,6 +90,11 @@ class ConstraintCount:
         count = constraints.shape[1]
         if count == self._count or not succeeded(objective, constraints).any():
             return
+        if count > self._most:
+            raise ValueError(
+                f"a trial gave {count} constraint values, more than the known trials were judged "
+                "by, so their violation does not tell which are feasible now"
+            )
         if self._count is not None:
             origin = f", as in {self._source}," if self._source else ""
             raise ValueError(

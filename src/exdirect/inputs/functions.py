@@ -15,6 +15,10 @@ from exdirect.support.checks import numbers
 from exdirect.support.names import choose
 
 EQUALITY_TOLERANCE = 1e-4
+LAYOUT = (
+    "With vectorized=True, the layout of x is (k, N), a row for each point, so a variable is a "
+    "column such as x[:, 0]. For SciPy's layout, a column for each point, use x.T."
+)
 _SEQUENCES = (tuple, list, np.ndarray)
 _BOOLEAN, _FLOAT = np.dtype(bool), np.dtype(float)
 
@@ -40,17 +44,20 @@ class Constraint:
     def check(self, x: Floats) -> tuple[Floats, Mask]:
         """The excess at `x`, and whether all that is to be kept feasible is met there."""
         assert self.keep_feasible is not None
-        values = constraint_values(self.name, self.function(x.copy(), *self.args), x.shape[:-1])
+        values = constraint_values(
+            self.name, _called(self.function, x.copy(), self.args), x.shape[:-1]
+        )
         finite = np.isfinite(values).all(axis=-1)
         if self.keep_feasible.size not in (1, values.shape[-1]) and finite.any():
             raise ValueError(
                 f"{self.name} has {self.keep_feasible.size} flags in keep_feasible, "
                 f"but gave {values.shape[-1]} values"
             )
-        excess, kept = self._beyond_limits(values), np.resize(self.keep_feasible, values.shape[-1])
-        # A value that need not be kept becomes NaN, which is beyond no limit.
-        broken = self._beyond_limits(np.where(kept, values, math.nan)) > 0
-        return excess, np.asarray(finite & ~broken.any(axis=-1))
+        excess = kept = self._beyond_limits(values)
+        if finite.any() and not self.keep_feasible.all():
+            # A value that need not be kept becomes NaN, which is beyond no limit.
+            kept = self._beyond_limits(np.where(self.keep_feasible, values, math.nan))
+        return excess, np.asarray(finite & ~(kept > 0).any(axis=-1))
 
     def _beyond_limits(self, values: Floats) -> Floats:
         if self.lower is None or self.upper is None:
@@ -61,12 +68,11 @@ class Constraint:
                     f"{self.name} has {self.lower.size} limits, but gave {values.shape[-1]} values"
                 )
             return np.full((*values.shape[:-1], 1), math.nan)
-        limits = np.concatenate(
-            [np.resize(side, values.shape[-1]) for side in (self.lower, self.upper)]
-        )
+        limits = np.empty((2, values.shape[-1]))
+        limits[0], limits[1] = self.lower, self.upper
         with np.errstate(invalid="ignore", over="ignore"):
             both = np.concatenate([self.lower - values, values - self.upper], axis=-1)
-        return both[..., np.isfinite(limits)]
+        return both[..., np.isfinite(limits.ravel())]
 
 
 class TrialFunction:
@@ -84,10 +90,11 @@ class TrialFunction:
         *,
         args: tuple[Any, ...] = (),
         equality_tolerance: float = EQUALITY_TOLERANCE,
+        vectorized: bool = False,
     ) -> None:
         if not callable(fun):
             raise TypeError(f"the objective must be a function of x, not {reprlib.repr(fun)}")
-        self.fun, self.args = fun, args
+        self.fun, self.args, self.vectorized = fun, args, vectorized
         self.paired, self.constraints = read_constraints(
             constraints, dimension, args, equality_tolerance
         )
@@ -128,8 +135,8 @@ class TrialFunction:
         if values.shape != points.shape[:1]:
             if values.size != len(points) or values.shape[:1] not in ((), (len(points),)):
                 raise ValueError(
-                    "with vectorized=True, the objective must give one number a point, "
-                    f"but gave shape {values.shape} for {len(points)} points"
+                    "the objective must give one number a point, "
+                    f"but gave shape {values.shape} for {len(points)} points. {LAYOUT}"
                 )
             values = values.reshape(-1)
         return values, self.constraints_at(points, paired)
@@ -139,8 +146,16 @@ class TrialFunction:
         values, excess = self.at_points(x[None])
         return float(values[0]), excess[0]
 
+    def separate_at(self, x: Floats) -> Floats:
+        """The values at one point of the constraints that are functions of their own."""
+        x = x[None] if self.vectorized else x
+        parts = [
+            c.excess(_called(c.function, x.copy(), c.args), x.shape[:-1]) for c in self.constraints
+        ]
+        return np.concatenate(parts, axis=-1).ravel()
+
     def _call(self, x: Floats) -> tuple[object, object]:
-        returned = self.fun(x.copy() if self.constraints else x, *self.args)
+        returned = _called(self.fun, x.copy() if self.constraints else x, self.args)
         if not self.paired:
             return returned, None
         value, excess = returned, None
@@ -161,10 +176,21 @@ class TrialFunction:
         parts = [constraint_values("the constraints", paired, shape)] if self.paired else []
         if parts and not self.constraints:
             return parts[0]
-        parts += [c.excess(c.function(x.copy(), *c.args), shape) for c in self.constraints]
+        parts += [c.excess(_called(c.function, x.copy(), c.args), shape) for c in self.constraints]
         return (
             np.ascontiguousarray(np.concatenate(parts, axis=-1)) if parts else np.empty((*shape, 0))
         )
+
+
+def _called(function: Callable[..., Any], x: Floats, args: tuple[Any, ...]) -> Any:
+    """One for SciPy's layout fails on `x[1]`, or in unpacking `x`, if there are few points."""
+    try:
+        return function(x, *args)
+    except (IndexError, ValueError) as error:
+        signs = f"axis 0 with size {len(x)}", "values to unpack", "mismatch", "not aligned"
+        if x.ndim == 2 and any(sign in str(error) for sign in signs):
+            raise ValueError(f"{error}. {LAYOUT}") from error
+        raise
 
 
 def objective_value(returned: object) -> float:
@@ -205,7 +231,8 @@ def constraint_values(name: str, returned: object, shape: tuple[int, ...]) -> Fl
         return values.reshape(-1)
     if values.shape[:1] != shape or values.ndim > 2:
         raise ValueError(
-            f"{name} must give a row a point, but gave shape {values.shape} for {shape[0]} points"
+            f"{name} must give a row a point, but gave shape {values.shape} for {shape[0]} points. "
+            + LAYOUT
         )
     return values if values.ndim == 2 else values[:, None]
 

@@ -18,6 +18,8 @@ MOST_LEVELS = 10**12
 """An integer variable with more values is searched as a continuous one, and rounded."""
 SAME_POINT = 1e-9
 """Of a variable's size. A spreadsheet saves about ten digits of a known trial's coordinates."""
+PAST_A_BOUND = 5e-6
+"""Of a bound. Saving six digits can take a coordinate so far past it."""
 _OTHER_COLUMNS = re.compile(r"iteration|objective|violation|in_bounds|g\d+")
 
 
@@ -125,7 +127,7 @@ class Space:
         most = np.minimum(np.abs(nearest), np.where(width > 0, 100 * width, math.inf))
         points = points.copy()
         for row, axis in np.argwhere(
-            (points != nearest) & (np.abs(points - nearest) <= SAME_POINT * most)
+            (points != nearest) & (np.abs(points - nearest) <= PAST_A_BOUND * most)
         ):
             if float(f"{nearest[row, axis]:.9g}") != nearest[row, axis]:
                 points[row, axis] = nearest[row, axis]

@@ -14,7 +14,7 @@ from exdirect.local.evolution import Evolution
 from exdirect.local.noise.smoothing import Estimate, Smoothing
 from exdirect.local.samples import Samples
 from exdirect.local.starts import Descents
-from exdirect.support.arrays import Floats
+from exdirect.support.arrays import Floats, Integers
 
 _COARSE = ParameterSet(settings.EPSILON, 1.0, 0.0)
 DEFAULTS = Parameters((_COARSE, _COARSE, _COARSE))
@@ -54,6 +54,8 @@ class ExdirLocal:
         self._random = np.random.RandomState(0)
         self._samples = Samples(self.trials, batch_size, noisy)
         self._smoothing = Smoothing(self._samples, self._random)
+        self._descents = Descents(self._samples, self._smoothing, without)
+        self._most_cuts: int | None = None  # in a round; by default a whole iteration
         self._cuts = Cuts(self._samples, parameters, without)
         self.partition: Partition = self._cuts.partition
 
@@ -74,7 +76,7 @@ class ExdirLocal:
     def batches(self) -> Iterator[None]:
         """The main loop. In a round, each part in turn proposes trials, while there is room."""
         samples, cuts, smoothing = self._samples, self._cuts, self._smoothing
-        descents = Descents(samples, smoothing, self._without)
+        descents = self._descents
         evolution = Evolution(samples, self._random, self._without)
         if samples.batch_size == 1:
             yield
@@ -97,12 +99,24 @@ class ExdirLocal:
             if part and not starved and samples.room > 0:
                 part.propose()
             if samples.room > 0:
-                cuts.propose() if samples.batch_size == 1 else self.fill(samples.room)
+                cuts.propose(self._most_cuts) if samples.batch_size == 1 else self.fill(
+                    samples.room
+                )
             if cuts.exhausted and not samples.pending:
                 return
             yield
             samples.update()
             descents.offer(cuts.learn())
+
+    def start_at(self, node: Integers) -> None:
+        """Propose the caller's node, as a start for a descent where the cuts find none.
+
+        Boxes that give no value tie, so an iteration can cut thousands. From now on it is spread
+        over rounds.
+        """
+        self._most_cuts = self._samples.dimension
+        self._descents.suggested.append(self.trials.proposed)
+        self.trials.propose(node[None])
 
     def fill(self, count: int) -> bool:
         """Propose `count` more trials, without the pending values; False if no box is left.

@@ -40,6 +40,7 @@ class Descents:
 
     def __init__(self, samples: Samples, smoothing: Smoothing, without: Set[str]) -> None:
         self._samples, self._smoothing, self._without = samples, smoothing, without
+        self.suggested: list[int] = []  # the caller's starts
         self._offered: set[int] = set()
         self._visited: set[int] = set()
         self._urgent: list[_Start] = []
@@ -158,6 +159,12 @@ class Descents:
         )
         if self._spent >= settings.DESCENT_SHARE * allowance:
             return None
+        self.suggested.sort(key=lambda row: -np.fmin(samples.merits[row], math.inf))
+        while self.suggested:
+            if (row := self.suggested.pop()) not in self._visited and samples.merits[
+                row
+            ] < math.inf:
+                return _Start(row, self._spacing(row))
         while self._dips and (spare or -self._dips[0][0] > settings.DEEP_DIP):
             if (row := heapq.heappop(self._dips)[1]) not in self._visited:
                 # The neighbours have just been shown to mislead, so every slope is probed.

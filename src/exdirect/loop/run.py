@@ -48,7 +48,7 @@ class Run:
         self.callback: Callable[[Run], bool] | None = None
         self._first, self.paid = first, PaidTrials(paid)
         self._batch: Batch | None = None  # made only where values need matching to points
-        self._constraints = ConstraintCount()
+        self._constraints = ConstraintCount(setup.known.most_values)
         self._constraints.check_all(setup.known.complete, "the known trials")
         self._constraints.check_all(paid, "the logged trials")
 

@@ -17,8 +17,9 @@ from exdirect.inputs.keep_feasible import KeepFeasible
 from exdirect.inputs.space import SAME_POINT, Space
 from exdirect.local.search import ExdirLocal
 from exdirect.loop.queues import AT_RESOLUTION, Best, History
+from exdirect.loop.repair import projected
+from exdirect.loop.rounding import NearPoints
 from exdirect.support.arrays import Floats
-from exdirect.support.lazy import spatial
 
 PATIENCE = 20_000
 """Proposals in a row that bring no trial, after which a run ends. They take some seconds."""
@@ -28,6 +29,8 @@ REFUSALS = 20
 """Forbidden proposals in a row, after which a free slot gets a point near an allowed one."""
 REFUSALS_FOR_A_BATCH = 500
 """The same for a batch's first slot, for which the search waits for nothing and can go on."""
+REPAIR = 50
+"""The same, after which exdir-local gets a start among the allowed points."""
 DIRECTIONS, HALVINGS = 50, 20
 """How many ways to such a point are tried, and how often each is halved."""
 SAME_GUESS = 2e-15
@@ -79,8 +82,8 @@ class ScreenedQueue:
         next(self._batches)
         self._given, self._known = given, known
         self._nearly = (
-            _NearPoints(space, [trial.x for trial in known.inside], SAME_POINT),
-            _NearPoints(space, list(given), SAME_GUESS),
+            NearPoints(space, np.array([t.x for t in known.inside]), SAME_POINT, by_digits=True),
+            NearPoints(space, given, SAME_GUESS, by_digits=False),
         )
         self._candidates = deque(_Point(x, keep_feasible.check(x)[0]) for x, _, _ in paid)
         earlier = [*self._candidates, *(_Point(t.x, np.empty(0), 0, t) for t in known.inside)]
@@ -89,7 +92,7 @@ class ScreenedQueue:
         for point in earlier:
             self._unproposed.setdefault(point.x.tobytes(), deque()).append(point)
         self._proposals: list[_Point] = []  # for each row of the search's trials
-        self._forbidden = self._refusals = 0
+        self._forbidden = self._refusals = self._repair_at = 0
         self._most_cheap = max((len(point.cheap) for point in earlier), default=0)
         self._random = np.random.RandomState(1)
         self._idle = -len(known.inside) - len(given)
@@ -120,6 +123,8 @@ class ScreenedQueue:
         if seen >= size:
             return False
         if self._sweep is None:
+            if self._refusals >= REPAIR and not self._candidates and self._repair():
+                return True
             if self._refusals >= (REFUSALS if self._candidates else REFUSALS_FOR_A_BATCH):
                 # The allowed part is small, and the search needs the values that it waits for.
                 found = self._batch_size is not None and self._propose_near_allowed()
@@ -143,6 +148,18 @@ class ScreenedQueue:
         if self._idle >= PATIENCE or (x := next(self._sweep, None)) is None:
             return False
         self._consider(x)
+        return True
+
+    def _repair(self) -> bool:
+        """Have exdir-local start from a random point that is projected onto the allowed ones."""
+        if not isinstance(self.search, ExdirLocal) or self._forbidden < self._repair_at:
+            return False
+        space = self._space
+        node = projected(self._random.rand(space.dimension), space, self._keep_feasible)
+        if node is None or self._earlier(space.points(node[None])[0]):
+            self._repair_at = self._forbidden + self._idle // 4  # Vain attempts become rarer.
+            return False
+        self.search.start_at(node)
         return True
 
     def _propose_near_allowed(self) -> bool:
@@ -274,24 +291,3 @@ class ScreenedQueue:
 
     def trials(self) -> list[Trial]:
         return list(self._trials)
-
-
-class _NearPoints:
-    """Finds the one of `points` that differs from another by no more than this `rounding`."""
-
-    def __init__(self, space: Space, points: list[Floats], rounding: float) -> None:
-        self._space, self._points = space, points
-        if points:
-            lattice = space.lattice
-            width = np.where(lattice.upper > lattice.lower, lattice.upper - lattice.lower, 1.0)
-            size = np.maximum(np.abs(lattice.lower), np.abs(lattice.upper)) / width
-            # In a box that is narrow beside its distance from 0, ten digits tell too little.
-            self._tolerance = np.where(space.integer, 1e-15, rounding * size.clip(1, 100))
-            self._tree = spatial.KDTree(space.unit(np.array(points)) / self._tolerance)
-
-    def find(self, x: Floats) -> Floats | None:
-        if not self._points:
-            return None
-        scaled = self._space.unit(x[None])[0] / self._tolerance
-        distance, index = self._tree.query(scaled, p=math.inf, distance_upper_bound=1.0)
-        return self._points[index] if distance < math.inf else None
