@@ -59,9 +59,9 @@ def study_options(wildcards, output):
     return STUDY.options
 
 
-def external_tasks(solver):
-    """The input of the rule that runs a solver in another language."""
-    return plainly(STUDY.external_file, solver, "tasks", ".tsv")
+def external_tasks(solver, version=1):
+    """The input of the rule that runs a solver in another language, in that format."""
+    return plainly(STUDY.tasks_file, solver, version)
 
 
 def external_trials(solver):

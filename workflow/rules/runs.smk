@@ -58,10 +58,13 @@ rule tasks:
     input:
         INSTANCES,
     output:
-        f"{RESULTS}/tasks/{{entry}}/{{batch}}.tsv",
+        f"{RESULTS}/{{tasks}}/{{entry}}/{{batch}}.tsv",
     log:
-        f"{RESULTS}/logs/tasks/{{entry}}/{{batch}}.log",
+        f"{RESULTS}/logs/{{tasks}}/{{entry}}/{{batch}}.log",
+    wildcard_constraints:
+        tasks="tasks|tasks-2",
     params:
+        version=lambda wildcards: 1 if wildcards.tasks == "tasks" else 2,
         study=study_options,
     conda:
         ENVIRONMENT
@@ -69,7 +72,7 @@ rule tasks:
         mem_mb=1000,
         runtime=lambda wildcards, attempt: 10 * attempt,
     shell:
-        f"{EXDIRECT} tasks {{params.study:q}} {{input:q}} {{output:q}} 2> {{log:q}}"
+        f"{EXDIRECT} tasks --format-version {{params.version}} {{params.study:q}} {{input:q}} {{output:q}} 2> {{log:q}}"
 
 
 for place, solver in enumerate(STUDY.solvers.values()):

@@ -42,6 +42,7 @@ class Replay:
     wanted: int
     trials: np.ndarray = field(default_factory=lambda: np.empty((0, 3)))
     bounds: list[list[float]] = field(default_factory=list)
+    names: list[str] = field(default_factory=list)
     minimiser: list[float] | None = None
     landscape: list[Any] | None = None
     ended: bool = False

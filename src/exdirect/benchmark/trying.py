@@ -10,13 +10,14 @@ from typing import NoReturn
 
 import numpy as np
 
-from exdirect.benchmark import scaffold
-from exdirect.benchmark.config.layout import DEFAULT_PRESET, Layout
+from exdirect.benchmark.config.layout import DEFAULT_PRESET, named_files
 from exdirect.benchmark.files import StudyError
 from exdirect.benchmark.running.choice import SingleRun, choose_run, parse_parameter
+from exdirect.benchmark.running.description import check
 from exdirect.benchmark.running.foreground import Trace, run_once
 from exdirect.benchmark.running.plan import Plan
 from exdirect.benchmark.targets import level_of, scale_of, target_key
+from exdirect.support.names import counted
 
 PLOT_FORMATS = ("eps", "jpeg", "jpg", "pdf", "png", "svg")
 PLOTTED_VARIABLES = 4
@@ -42,6 +43,7 @@ def try_solver(
     given = dict(map(parse_parameter, params))
     plan = _plan(preset, study_seed)
     run = choose_run(plan, solver, problem, seed=seed, budget=budget, suite=suite, params=given)
+    check(run.problem, run.name)
     _introduce(run)
 
     def abandon(trials: Trace) -> NoReturn:
@@ -58,13 +60,12 @@ def try_solver(
 
 def _plan(preset: str | None, seed: int | None) -> Plan:
     """The study in the working directory, or else the one that comes with the package."""
-    base = Path() if Path("workflow", "schemas").is_dir() else scaffold.source_folder()
     if preset is None:
-        presets = Layout(base).files("config", ".yaml", ".yml")
+        presets = named_files([Path("config")], (".yaml", ".yml"))
         preset = (
             DEFAULT_PRESET if DEFAULT_PRESET in presets else next(iter(presets), DEFAULT_PRESET)
         )
-    return Plan(base, {"preset": preset} | ({} if seed is None else {"seed": seed}))
+    return Plan(Path(), {"preset": preset} | ({} if seed is None else {"seed": seed}))
 
 
 def _introduce(run: SingleRun) -> None:
@@ -72,9 +73,9 @@ def _introduce(run: SingleRun) -> None:
     suite = f" (suite {run.suite})" if run.suite not in (None, run.name) else ""
     known = f"{_SOURCES[optimum.proven]} {optimum.value:.10g}" if optimum else "no known optimum"
     print(
-        f"{run.entry.key} on {run.name}{suite}: {_counted(problem.dimension, 'variable')}, "
-        f"{_counted(problem.n_constraints, 'constraint')}, {known}.\n"
-        f"Budget {_counted(run.budget, 'trial')}. Seed {run.replicate}, for which solve() gets "
+        f"{run.entry.key} on {run.name}{suite}: {counted(problem.dimension, 'variable')}, "
+        f"{counted(problem.n_constraints, 'constraint')}, {known}.\n"
+        f"Budget {counted(run.budget, 'trial')}. Seed {run.replicate}, for which solve() gets "
         f"seed={run.seed}.\n\n"
         f"{'trial':>8}  {'record':>17}" + (f"  {'gap':>10}" if optimum else ""),
         flush=True,
@@ -90,7 +91,7 @@ def _print_record(run: SingleRun, trial: int, value: float) -> None:
 def _conclude(run: SingleRun, trials: Trace, plot: Path | None) -> int:
     print("", *_targets(run, trials), *_outcome(run, trials), sep="\n", flush=True)
     if trials.status != "ok":
-        made = _counted(len(trials.points), "trial")
+        made = counted(len(trials.points), "trial")
         cause = {
             "interrupted": f"The run was interrupted after {made}.",
             "disproved": f"The problem's proven optimum is wrong: {trials.message}.",
@@ -118,23 +119,24 @@ def _targets(run: SingleRun, trials: Trace) -> list[str]:
 def _outcome(run: SingleRun, trials: Trace) -> list[str]:
     count = len(trials.points)
     failed = int((~np.isfinite(trials.objective) | np.isnan(trials.violation)).sum())
-    line = f"{_counted(count, 'trial')}: {trials.feasible.sum()} feasible, {failed} failed."
-    if trials.status == "ok" and all(trials.hits):
+    line = f"{counted(count, 'trial')}: {trials.feasible.sum()} feasible, {failed} failed."
+    if trials.status == "ok" and all(trials.hits) and not _is_noisy(run):
         line += " The run stopped at its last target."
     elif trials.status == "ok":
         line += " The budget is spent." if count == run.budget else " The solver returned."
     if not trials.records:
         return [line, "No feasible point was found."]
     trial, value = trials.records[-1]
-    lines = [line, f"Best: {value!r} at trial {trial}, x = {trials.points[trial - 1].tolist()}"]
+    best = "Recommended, with its true value" if _is_noisy(run) else "Best"
+    lines = [line, f"{best}: {value!r} at trial {trial}, x = {np.asarray(trials.best_x).tolist()}"]
     optimum = run.problem.optimum
     if optimum and not optimum.proven and value < optimum.value:
         lines.append(f"That is {optimum.value - value:.3g} below the best-known value.")
     return lines
 
 
-def _counted(count: int, noun: str) -> str:
-    return f"{count} {noun}{'' if count == 1 else 's'}"
+def _is_noisy(run: SingleRun) -> bool:
+    return run.protocol.noisy or run.problem.noise is not None
 
 
 def _check_plot(path: Path) -> None:
@@ -155,11 +157,11 @@ def _draw(run: SingleRun, trials: Trace, path: Path) -> None:
     from exdirect.results import Result
 
     matplotlib.use("agg")
-    names = [f"x{number}" for number in range(1, run.problem.dimension + 1)]
+    names = list(run.problem.names)
     table = pd.DataFrame(trials.points, columns=names)
     table.insert(0, "iteration", 0)
     table = table.assign(objective=trials.objective, violation=trials.violation)
-    best = trials.points[trials.records[-1][0] - 1] if trials.records else math.nan
+    best = math.nan if trials.best_x is None else trials.best_x
     result = Result(x=best, trials=table)
 
     figure = plot_trials(result, variables=names[:PLOTTED_VARIABLES])

@@ -73,6 +73,11 @@ class StudyRules:
         name = match_name(solver, self.solvers, "solver", "A rule in solvers/")
         return f"{self.results}/{folder}/{slug(name)}/{{batch}}{suffix}"
 
+    def tasks_file(self, solver: str, version: int) -> str:
+        if version not in (1, 2):
+            raise StudyError(f"external_tasks: the versions are 1 and 2, not {version!r}.")
+        return self.external_file(solver, "tasks" if version == 1 else "tasks-2", ".tsv")
+
     def stored_study(self) -> str:
         """The study.json of the preset's reference, which is the user's or the installed one."""
         name = self.plan.preset.name

@@ -36,14 +36,14 @@ def run(
     run_batch(plan, batch, trials, instances=described, output=output, log=log)
 
 
-def tasks(base: Path, config: Config, instances: Path, output: Path) -> None:
+def tasks(base: Path, config: Config, instances: Path, output: Path, format_version: int) -> None:
     """List a batch's runs for an external solver."""
     from exdirect.benchmark.running.external import write_tasks
     from exdirect.benchmark.running.instances import read_instances
 
     plan = Plan(base, config)
     batch = plan.batch(output.parent.name, output.stem)
-    write_tasks(plan, batch, read_instances(plan, instances), output)
+    write_tasks(plan, batch, read_instances(plan, instances), output, format_version)
 
 
 def summarise(base: Path, config: Config, instances: Path, study: Path) -> None:

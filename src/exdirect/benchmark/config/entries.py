@@ -1,5 +1,6 @@
 """The items of a preset's `solvers`: each a solver with its parameters and its own limits."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -37,6 +38,11 @@ class Entry:
     def label(self) -> str:
         settings = [f"{name.replace('_', ' ')} {_show(v)}" for name, v in self.params.items()]
         return self.options.get("label", ", ".join([self.solver.label, *settings]))
+
+    def with_seed(self, seed: int) -> Callable[[Any], object]:
+        """The solver, ready to be called with a task."""
+        solve = self.solver.load()
+        return lambda task: solve(task, seed, **self.params)
 
     def budget_on(self, suite: str) -> Budget | None:
         """Its own budget on that suite, if it has one: that of the first pattern to match."""

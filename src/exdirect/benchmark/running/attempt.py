@@ -39,7 +39,7 @@ def make_run(
     """Make the run in this process. Returns its outcome, and what the solver raised before a stop.
 
     `on_stop` gets the outcome so far at the stop, or else when the solver ends. `abandon` gets it
-    if the solver keeps catching its stop. `hooks` are the `Meter`'s `on_trial` and `on_record`.
+    if the solver keeps catching its stop. `hooks` go to the `Meter`.
     """
     solve, problem, seed, budget, kind, tolerances, protocol = attempt
     meter: Meter = Meter(

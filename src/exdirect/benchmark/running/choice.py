@@ -69,7 +69,7 @@ def choose_run(
     """
     if seed < 0:
         raise StudyError(f"--seed: the replicates count from 0, so there is no {seed}.")
-    entry = _entry(plan, solver, params or {})
+    entry = choose_entry(plan, solver, params or {})
     definitions = read_definitions(plan.layout, plan.own_problems)
     name, loaded = _problem(plan, problem, definitions)
     if obstacle := entry.solver.obstacle(loaded.dimension, loaded.n_constraints):
@@ -103,7 +103,8 @@ def choose_run(
     )
 
 
-def _entry(plan: Plan, given: str, params: Mapping[str, Any]) -> Entry:
+def choose_entry(plan: Plan, given: str, params: Mapping[str, Any]) -> Entry:
+    """The entry for a key, a solver's name or its file, with those parameters over its own."""
     listed = {fold(key): entry for key, entry in plan.preset.entries.items()}
     entry = plan.preset.entries.get(given)
     if entry is None and (alike := [e for e in listed.values() if e.solver.name == given]):

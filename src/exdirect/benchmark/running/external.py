@@ -3,62 +3,94 @@
 import re
 import sys
 from collections.abc import Callable, Iterable
-from functools import cache
+from functools import cache, lru_cache
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from exdirect.benchmark.files import StudyError, read_text, write_text
+from exdirect.benchmark.fingerprints import digest
+from exdirect.benchmark.protocol import SuiteProtocol
 from exdirect.benchmark.running.instances import Instances
-from exdirect.benchmark.running.plan import Batch, Plan
+from exdirect.benchmark.running.noise import Noise
+from exdirect.benchmark.running.plan import Batch, Plan, Run
 from exdirect.benchmark.task import Task
 from exdirect.problems import Problem
 
-TASKS_HEADER = "exdirect-tasks 1"
-TRIALS_HEADER = "exdirect-trials 1"
+TRIALS_HEADERS = ("exdirect-trials 1", "exdirect-trials 2")
 FAILURES = ("error", "crashed", "timeout", "not-applicable")
+# A noisy run's name for its problem ends in the seed and the suite's two deviations.
+_NOISY_NAME = re.compile(r"(.+)~noise~([0-9]+)~([^~]+)~([^~]+)")
 
 
-def write_tasks(plan: Plan, batch: Batch, instances: Instances, path: Path) -> None:
-    """One tab-separated line a run, with nothing about the optimum."""
-    lines = [TASKS_HEADER]
+def write_tasks(plan: Plan, batch: Batch, instances: Instances, path: Path, version: int) -> None:
+    """One tab-separated line per run, with nothing about the optimum."""
+    lines, load = [f"exdirect-tasks {version}"], lru_cache(1)(plan.load_problem)
     for run in plan.runs(batch):
-        instance = instances[run.problem]
-        dimension = len(instance["bounds"])
-        if batch.entry.obstacle(run.definition, dimension, instance["n_constraints"]):
+        instance, protocol = instances[run.problem], run.protocol
+        dimension, n_constraints = instance["dimension"], instance["n_constraints"]
+        if batch.entry.obstacle(run.definition, dimension, n_constraints):
             continue
-        budget = run.budget(dimension)
+        noisy, name = protocol.noisy or instance["noisy"], run.problem
+        if noisy:
+            name += f"~noise~{run.seed}~{protocol.absolute_noise}~{protocol.relative_noise}"
         lower, upper = map(_join, zip(*instance["bounds"], strict=True))
-        fields = run.key, run.problem, run.seed, budget, instance["n_constraints"], lower, upper
+        fields = [run.key, name, run.seed, run.budget(dimension), n_constraints, lower, upper]
+        if version > 1:
+            fields += [*_kinds(load(run.problem), run), int(noisy)]
         lines.append("\t".join(map(str, fields)))
     write_text(path, "\n".join(lines) + "\n")
+
+
+def _kinds(problem: Problem, run: Run) -> list[object]:
+    arrays = problem.integrality.astype(int), run.protocol.guesses(problem), problem.equalities + 1
+    return [*(_join(array.ravel().tolist()) for array in arrays), problem.equality_tolerance]
 
 
 def serve_evaluations(load_problem: Callable[[str], Problem]) -> None:
     """Answer each line "problem, tab, coordinates" with the objective and the constraints."""
     load = cache(load_problem)
+    streams: dict[str, Noise] = {}
     for number, line in enumerate(sys.stdin, start=1):
         name, _, coordinates = line.partition("\t")
+        noisy = _NOISY_NAME.fullmatch(name)
         try:
-            value, constraints = load(name).evaluate([float(x) for x in coordinates.split()])
+            problem, point = load(noisy[1] if noisy else name), [*map(float, coordinates.split())]
+            value, constraints = problem.evaluate(point)
+            if noisy and name not in streams:
+                protocol = SuiteProtocol(float(noisy[3]), float(noisy[4]))
+                streams[name] = Noise(problem, protocol, _noise_seed(int(noisy[2]), point))
+            if not noisy and problem.noise is not None:
+                raise ValueError("this problem has noise, so name it as its task does")
         except ValueError as error:
             raise StudyError(f"Request {number}, {line.strip()!r}: {error}") from None
+        value = streams[name].observed(value) if noisy else value
         print(_join([value, *constraints.tolist()]), flush=True)
+
+
+def _noise_seed(seed: int, first_point: list[float]) -> int:
+    """With the first point in it, an evaluator that is started anew does not repeat its draws."""
+    return int(digest(seed, [f"{x:.4g}" for x in first_point]), 16) % 2**31
 
 
 def _join(numbers: Iterable[float]) -> str:
     return " ".join(map(repr, numbers))
 
 
+class _Step(NamedTuple):
+    point: list[float]
+    recommended: bool
+
+
 class TrialList:
     """The points that a program tried in each run, and the failures that it reported."""
 
     def __init__(self, path: Path, keys: Iterable[str]) -> None:
-        self.points: dict[str, list[list[float]]] = {key: [] for key in keys}
+        self._steps: dict[str, list[_Step]] = {key: [] for key in keys}
         self.failures: dict[str, tuple[str, str]] = {}
         remedy = "Mend the rule that writes it, delete it and run snakemake again."
         lines = [line.strip() for line in read_text(path).strip().split("\n")]
-        if lines[0].lower() != TRIALS_HEADER:
-            raise StudyError(f"{path} does not start with the line {TRIALS_HEADER!r}. {remedy}")
+        if lines[0].lower() not in TRIALS_HEADERS:
+            raise StudyError(f"{path} does not start with the line {TRIALS_HEADERS[0]!r}. {remedy}")
         if lines[-1].lower() != "end":
             raise StudyError(f"{path} is truncated: its last line is not 'end'. {remedy}")
         for number, line in enumerate(lines[1:-1], start=2):
@@ -66,28 +98,34 @@ class TrialList:
                 self._add(line)
             except ValueError as error:
                 raise StudyError(f"{path}, line {number}: {error}. {remedy}") from None
-        for key, points in self.points.items():
-            if not points:
+        for key, steps in self._steps.items():
+            if not steps:
                 self.failures.setdefault(key, ("error", "listed no trials"))
 
     def _add(self, line: str) -> None:
         if not line:
             return
         key, *fields = re.split(r"[\s,]+", line)
-        if key not in self.points:
+        if key not in self._steps:
             raise ValueError(f"{key!r} is not a run of this batch's tasks")
         if fields and fields[0].lower() in FAILURES:
             self.failures[key] = fields[0].lower(), " ".join(fields[1:])[:200]
         else:
-            self.points[key].append([float(field) for field in fields])
+            recommended = bool(fields) and fields[0].lower() == "recommend"
+            self._steps[key].append(_Step([*map(float, fields[recommended:])], recommended))
+
+    def seed(self, run: Run) -> int:
+        """The one with which a replay sees the noise that the evaluator gave."""
+        tried = (point for point, recommended in self._steps[run.key] if not recommended)
+        return _noise_seed(run.seed, next(tried, []))
 
     def replay(self, key: str, task: Task) -> None:
-        for point in self.points[key]:
-            task.evaluate(point)
+        for point, recommended in self._steps[key]:
+            (task.recommend if recommended else task.evaluate)(point)
 
     def amend(self, key: str, outcome: dict[str, Any]) -> dict[str, Any]:
         """The replay's outcome without its times, and with a failure that came before the stop."""
-        stopped = self.points[key] and (outcome["status"] != "ok" or all(outcome["hits"]))
+        stopped = self._steps[key] and (outcome["status"] != "ok" or all(outcome["hits"]))
         if key in self.failures and not stopped:
             status, message = self.failures[key]
             outcome = outcome | {"status": status, "message": message}

@@ -66,7 +66,6 @@ def run_once(
         on_record: Gets the trial, score and point of each record, or of each recommendation.
         abandon: Must end the process. It is called if the solver keeps catching its stop.
     """
-    solve = run.entry.solver.load()
     rows: list[tuple[Array, float, Array]] = []
     stack: list[str] = []
 
@@ -93,7 +92,7 @@ def run_once(
         )
 
     attempt = Attempt(
-        lambda task: solve(task, run.seed, **run.entry.params),
+        run.entry.with_seed(run.seed),
         *(run.problem, run.seed, run.budget, run.kind, run.tolerances, run.protocol),
     )
     outcome, error = make_run(
@@ -114,7 +113,7 @@ def run_once(
 
 
 def _is_harness(file: str) -> bool:
-    return Path(file).parent == Path(__file__).parent
+    return Path(file).is_relative_to(Path(__file__).parents[1])
 
 
 def _format(frames: traceback.StackSummary, run: SingleRun) -> list[str]:

@@ -8,7 +8,7 @@ from multiprocessing.connection import Connection
 from typing import Any, TypeVar
 
 from exdirect.benchmark.files import StudyError
-from exdirect.support.processes import kill_tree
+from exdirect.support.processes import kill_tree, start_session
 
 T = TypeVar("T")
 
@@ -17,7 +17,11 @@ class ChildTraceback(Exception):
     """The traceback of what a child process raised, as text."""
 
 
-def in_child(work: Callable[[], T], what: str) -> T:
+class NoAnswer(StudyError):
+    """The child process died, or took too long."""
+
+
+def in_child(work: Callable[[], T], what: str, seconds: float | None = None) -> T:
     """What `work` returns. An error of its own is raised here, as a `StudyError`."""
     context = multiprocessing.get_context("fork")
     receiver, sender = context.Pipe(duplex=False)
@@ -26,6 +30,8 @@ def in_child(work: Callable[[], T], what: str) -> T:
     sender.close()
     assert child.pid is not None
     try:
+        if not receiver.poll(seconds):
+            raise NoAnswer(f"The process took more than {seconds:g} s while it was {what}.")
         return receive_result(receiver, what)
     finally:
         kill_tree(child.pid)
@@ -33,6 +39,8 @@ def in_child(work: Callable[[], T], what: str) -> T:
 
 
 def send_result(work: Callable[[], object], connection: Connection) -> None:
+    """The whole life of a child process."""
+    start_session()
     result: tuple[object, str | None, object]
     try:
         result = work(), None, None
@@ -48,7 +56,7 @@ def receive_result(connection: Connection, what: str) -> Any:
     try:
         value, message, cause = connection.recv()
     except EOFError:
-        raise StudyError(f"The process died while it was {what}.") from None
+        raise NoAnswer(f"The process died while it was {what}.") from None
     if message is not None:
         raise StudyError(message) from cause and ChildTraceback("\n" + "".join(cause))
     return value

@@ -177,7 +177,8 @@ class _StoredJob(Job):
 
     def _attempt(self, solve: Callable[[Run, Task], object], run: Run) -> Attempt:
         self._observer.watch()
-        return super()._attempt(solve, run)
+        attempt = super()._attempt(solve, run)
+        return attempt._replace(seed=self._listed.seed(run)) if self._listed else attempt
 
     def _end(self, run: Run, supervisor: Supervisor) -> Ending:
         for earlier, used in self._journal.results(run.key):

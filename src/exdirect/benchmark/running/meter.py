@@ -39,6 +39,7 @@ class Meter:
     `on_trial` gets each point with the values that the solver sees, and `on_record` the trial,
     score and point whenever the run comes to stand at another point. `on_stop` is called once,
     before the first `Stop`, and `on_ignored` when the solver goes on regardless.
+    `stop_after` ends the run before the budget that the solver is told.
     """
 
     def __init__(
@@ -51,6 +52,7 @@ class Meter:
         seed: int = 0,
         *,
         tally: Tally | None = None,
+        stop_after: int | None = None,
         on_trial: Callable[[Array, float, Array], None] | None = None,
         on_record: Callable[[int, float, Array], None] = lambda trial, score, point: None,
         on_stop: Callable[[], None] = lambda: None,
@@ -74,7 +76,8 @@ class Meter:
         self._rows: dict[bytes, int] = {}
         self._objective = np.empty(budget)
         self._constraints = np.empty((budget, problem.n_constraints))
-        self._most_points = min(budget, problem.size)
+        self._last_trial = min(budget, stop_after or budget)
+        self._most_points = min(self._last_trial, problem.size)
         self._record = math.inf
         self._repeats = self._stops = 0
         self._has_rounded = False
@@ -190,7 +193,7 @@ class Meter:
             return self._evaluate_singly(points)
 
         first = len(self._rows)
-        points = points[: self._budget - first]
+        points = points[: self._last_trial - first]
         values, constraints = self._timed(self._problem.evaluate_batch, points, len(points))
         end = first + len(points)
         self._rows.update(zip(keys, count(first)))
@@ -257,7 +260,7 @@ class Meter:
         if known and key in self._unread:
             return self._unread.pop(key), known[1]
         self._recommendation.settle()
-        if self._counts[0] == self._budget:
+        if self._counts[0] == self._last_trial:
             self._stop("ok")
 
         value, constraints = known or self._evaluated(point)

@@ -10,8 +10,9 @@ import os
 import tempfile
 import time
 import traceback
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any, NoReturn, TextIO
 
@@ -22,16 +23,18 @@ from exdirect.benchmark.config.layout import slug
 from exdirect.benchmark.files import StudyError
 from exdirect.benchmark.fingerprints import digest
 from exdirect.benchmark.placements import PlacementRequest, Replay
-from exdirect.benchmark.running.choice import choose_run
+from exdirect.benchmark.running.attempt import Attempt, make_run
+from exdirect.benchmark.running.choice import choose_entry
 from exdirect.benchmark.running.external import TrialList
-from exdirect.benchmark.running.foreground import run_once
 from exdirect.benchmark.running.plan import Plan, derive_seed
 from exdirect.benchmark.summary.storage import Summary
 from exdirect.benchmark.summary.study import SolverInfo, SuiteInfo
+from exdirect.benchmark.task import Task
 from exdirect.problems import Problem
 from exdirect.support.arrays import Floats
 from exdirect.support.processes import describe_exit, kill_tree, start_session
 
+_FORMAT_VERSION = 2
 _AT_ONCE = 4
 _ROUNDING = 1e-9
 _GRID = 101
@@ -55,7 +58,7 @@ class _StoredRun:
     def file(self, folder: Path) -> Path:
         run = self.solver.key, self.suite.definition, self.seed, self.budget, self.trials
         values = None if self.records is None else self.records.to_numpy().tolist()
-        return folder / f"{self.name}.{digest(run, values)}.jsonl"
+        return folder / f"{self.name}.{digest(run, values, _FORMAT_VERSION)}.jsonl"
 
 
 def replay(
@@ -164,53 +167,56 @@ def _play(plan: Plan, run: _StoredRun, folder: Path) -> None:
 
 
 def _make_trials(plan: Plan, stored: _StoredRun, file: TextIO) -> NoReturn:
-    solver, entry = stored.solver, plan.preset.entries.get(stored.solver.key)
-    if entry and entry.solver.external:
-        problem = plan.load_problem(stored.request.problem)
-        writer = _Writer(file, problem, stored.trials)
-        for point in np.clip(list(_listed_points(plan, stored)), *problem.bounds.T):
-            writer.add(point, *problem.evaluate(point))
-        writer.end()
-    run = choose_run(
-        plan,
-        solver.key if entry else solver.solver,
+    solver, entry, name = (
+        stored.solver,
+        plan.preset.entries.get(stored.solver.key),
         stored.request.problem,
-        budget=stored.budget,
-        suite=stored.suite.definition,
-        params=solver.params,
     )
-    writer = _Writer(file, run.problem, stored.trials)
-    writer.end(run_once(replace(run, seed=stored.seed), on_trial=writer.add, abandon=writer.end))
+    if entry and entry.solver.external:
+        solve, seed = _listed_trials(plan, stored)
+    else:
+        entry = choose_entry(plan, solver.key if entry else solver.solver, solver.params)
+        solve, seed = entry.with_seed(stored.seed), stored.seed
+    problem = plan.load_problem(name)
+    writer = _Writer(file, problem)
+    attempt = Attempt(solve, problem, seed, stored.budget, "absolute", (), stored.suite.protocol)
+    hooks: dict[str, Any] = {
+        "on_trial": writer.add,
+        "on_record": writer.note,
+        "stop_after": stored.trials,
+    }
+    make_run(attempt, on_stop=writer.end, **hooks)
+    writer.end()
 
 
-def _listed_points(plan: Plan, stored: _StoredRun) -> Iterable[tuple[float, ...]]:
-    """A solver in another language has listed its points. A repeated one counts once."""
+def _listed_trials(plan: Plan, stored: _StoredRun) -> tuple[Callable[[Task], None], int]:
+    """A solver that tries what a program in another language has listed, and its seed."""
+    wanted = stored.suite.name, stored.request.problem, stored.request.seed
     for batch in plan.batches_of(stored.solver.key).values():
         runs = list(plan.runs(batch))
         path = plan.results / "trials" / slug(stored.solver.solver) / f"{batch.name}.txt"
         for run in runs:
-            wanted = (run.problem, run.replicate) == (stored.request.problem, stored.request.seed)
-            if wanted and path.exists():
+            if (run.suite, run.problem, run.replicate) == wanted and path.exists():
                 listed = TrialList(path, [each.key for each in runs])
-                return dict.fromkeys(map(tuple, listed.points[run.key]))
+                return partial(listed.replay, run.key), listed.seed(run)
     raise StudyError(f"{plan.results / 'trials'} has no list of its trials. Run snakemake first.")
 
 
 class _Writer:
-    """Writes the problem's box, then the trials, and ends the process after the last."""
+    """Writes the problem's box, then the trials, and ends the process at the stop."""
 
-    def __init__(self, file: TextIO, problem: Problem, trials: int) -> None:
-        self._file, self._problem, self._left = file, problem, trials
+    def __init__(self, file: TextIO, problem: Problem) -> None:
+        self._file, self._problem = file, problem
         known = problem.optimum is not None and problem.optimum.x is not None
         minimiser = np.asarray(problem.optimum.x).tolist() if problem.optimum and known else None
-        _write(file, bounds=problem.bounds.tolist(), minimiser=minimiser)
+        _write(file, bounds=problem.bounds.tolist(), minimiser=minimiser, names=problem.names)
 
     def add(self, point: Floats, objective: float, constraints: Floats) -> None:
         violation = float(constraints.max(initial=0))
         _write(self._file, trial=[*point.tolist(), float(objective), violation])
-        self._left -= 1
-        if not self._left:
-            self.end()
+
+    def note(self, trial: int, score: float, point: Floats) -> None:
+        _write(self._file, record=[trial, score])
 
     def end(self, *_: object) -> NoReturn:
         _write(self._file, ended=True)
@@ -246,7 +252,8 @@ def _write(file: TextIO, **fields: Any) -> None:
 
 def _read(run: _StoredRun, folder: Path) -> Replay:
     """What the run's file has. A line that is not whole ends it."""
-    found, trials, path = Replay(run.request, run.name, run.trials), [], run.file(folder)
+    found, path = Replay(run.request, run.name, run.trials), run.file(folder)
+    trials, scores = [], {}
     for line in path.read_bytes().splitlines() if path.exists() else ():
         try:
             fields = json.loads(line)
@@ -254,22 +261,31 @@ def _read(run: _StoredRun, folder: Path) -> Replay:
             break
         if "trial" in fields:
             trials.append(fields["trial"])
+        elif "record" in fields:
+            scores.update([fields["record"]])
         else:
             vars(found).update(fields)
     if trials:
         found.trials = np.array(trials)
-        found.agrees = None if run.records is None else _agrees(found, run.records)
+        found.agrees = (
+            None if run.records is None else _agrees(found, scores, run.records, run.suite.noisy)
+        )
     elif found.ended or not run.trials:
         found.error = found.error or "The run made no trial."
     return found
 
 
-def _agrees(found: Replay, records: pd.DataFrame) -> bool:
+def _agrees(found: Replay, scores: dict[int, float], records: pd.DataFrame, noisy: bool) -> bool:
+    """`scores` has the trials at which the replay came to stand at another point."""
     count = len(found.trials)
     if found.ended and count < found.wanted:
         return False
     if records.empty:
-        return not found.feasible.any()
-    best = np.minimum.accumulate(np.where(found.feasible, found.objective, np.inf))
+        return noisy or not scores
     due = records[records["trial"] <= count]
-    return np.allclose(best[due["trial"] - 1], due["objective"], rtol=_ROUNDING, atol=0)
+    standing = pd.Series({0: np.inf} | scores).reindex(due["trial"], method="ffill").to_numpy()
+    if noisy:  # A stored record is the worst score still to come, and the last choice comes late.
+        standing = np.where(
+            due["trial"] < count, np.maximum(standing, due["objective"]), due["objective"]
+        )
+    return np.allclose(standing, due["objective"], rtol=_ROUNDING, atol=0)

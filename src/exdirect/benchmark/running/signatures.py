@@ -5,64 +5,62 @@ tolerance, it survives a rewritten formula and another processor, but not anothe
 """
 
 import math
-import multiprocessing
 from typing import Any
 
 import numpy as np
 
-from exdirect.benchmark.running.supervisor import WALL_FACTOR, end_process
 from exdirect.problems import Problem
 from exdirect.support.arrays import Floats
 
 SPREAD_PROBES = 12
 # Further probes are drawn this far toward the minimiser, whose well the others may miss.
 NEAR_SHARES = (0.1, 0.03, 0.01, 0.001)
+PROBES = SPREAD_PROBES + len(NEAR_SHARES)
 TOLERANCE = 1e-7
-LEAST_PATIENCE = 10.0  # seconds
 _DIGITS = 10
 # Stand-ins for values that are not finite, on the scale of the condensed values.
 _NAN, _INFINITY = 50.0, 100.0
 
 
 def signature(problem: Problem) -> list[list[float]]:
-    """For the objective and each constraint, its typical size and a weighted mean of its values."""
-    # This generator's stream is frozen, unlike that of `default_rng`.
-    draws = np.random.RandomState(0).random_sample
-    weights = 0.5 + draws(SPREAD_PROBES + len(NEAR_SHARES))
+    return condensed(values_at(problem, probes(problem)))
+
+
+def _draws(count: int) -> Floats:
+    """The probes' weights, and then their places. Unlike `default_rng`, this stream is frozen."""
+    return np.random.RandomState(0).random_sample(count)
+
+
+def probes(problem: Problem) -> Floats:
     lower, upper = problem.bounds.T
-    points = lower + draws((len(weights), problem.dimension)) * (upper - lower)
+    shares = _draws(PROBES * (1 + problem.dimension))[PROBES:].reshape(PROBES, -1)
+    points = lower + shares * (upper - lower)
     if problem.optimum is not None and (centre := problem.optimum.x) is not None:
         near = points[SPREAD_PROBES:]
         near[:] = centre + np.array(NEAR_SHARES)[:, None] * (near - centre)
-    with np.errstate(all="ignore"):
-        values = np.array([_values(problem, point) for point in points])
-        finite = np.isfinite(values)
-        # A mean of logarithms, so that one huge value does not hide a change in the others.
-        counted = finite & (values != 0)
-        logs = np.log(np.abs(values), where=counted, out=np.zeros_like(values))
-        sizes = np.exp(logs.sum(axis=0) / np.maximum(counted.sum(axis=0), 1))
-        condensed = np.nan_to_num(np.arcsinh(values / sizes), False, _NAN, _INFINITY, -_INFINITY)
-    pairs = zip(sizes.tolist(), (weights @ condensed / weights.sum()).tolist(), strict=True)
+    return points
+
+
+@np.errstate(all="ignore")
+def values_at(problem: Problem, points: Floats) -> Floats:
+    """A row of the objective and the constraints per point, which is NaN where it raises."""
+    return np.array([_values(problem, point) for point in points])
+
+
+def sizes_of(values: Floats) -> Floats:
+    """Each column's geometric mean, so that one huge value does not hide a change in the others."""
+    counted = np.isfinite(values) & (values != 0)
+    logs = np.log(np.abs(values), where=counted, out=np.zeros_like(values))
+    return np.exp(logs.sum(axis=0) / np.maximum(counted.sum(axis=0), 1))
+
+
+@np.errstate(all="ignore")
+def condensed(values: Floats) -> list[list[float]]:
+    """For the objective and each constraint, its typical size and a weighted mean of its values."""
+    weights, sizes = 0.5 + _draws(PROBES), sizes_of(values)
+    scaled = np.nan_to_num(np.arcsinh(values / sizes), False, _NAN, _INFINITY, -_INFINITY)
+    pairs = zip(sizes.tolist(), (weights @ scaled / weights.sum()).tolist(), strict=True)
     return [[float(f"{number:.{_DIGITS}g}") for number in pair] for pair in pairs]
-
-
-def guarded_signature(problem: Problem, seconds_a_trial: float) -> list[list[float]] | None:
-    """The signature, from a child process; None if the problem hangs or crashes at a probe.
-
-    A user's simulation may do either in a part of its box, which must not stop the study.
-    """
-    context = multiprocessing.get_context("fork")
-    receiver, sender = context.Pipe(duplex=False)
-    child = context.Process(target=lambda: sender.send(signature(problem)))
-    child.start()
-    sender.close()
-    expected = seconds_a_trial * (SPREAD_PROBES + len(NEAR_SHARES))
-    try:
-        return receiver.recv() if receiver.poll(LEAST_PATIENCE + WALL_FACTOR * expected) else None
-    except EOFError:
-        return None
-    finally:
-        end_process(child)
 
 
 def _values(problem: Problem, point: Floats) -> Floats:
@@ -83,6 +81,9 @@ def change(stored: dict[str, Any], present: dict[str, Any]) -> str | None:
     ):
         if key in stored and not _close(stored[key], present[key], 1e-9, 1e-12):
             return what
+    for key in ("integers", "guesses", "noise"):  # A description leaves out what it lacks.
+        if present.get("own") and not _close(stored.get(key), present.get(key), 1e-9, 1e-12):
+            return f"its {key}"
     # Where either is missing, there is nothing to compare.
     pairs = zip(stored.get("signature") or (), present.get("signature") or (), strict=False)
     for index, ((size, mean), now) in enumerate(pairs):

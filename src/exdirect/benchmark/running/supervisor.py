@@ -4,7 +4,6 @@ import contextlib
 import multiprocessing
 import os
 import signal
-import threading
 import time
 import traceback
 from collections.abc import Callable
@@ -18,8 +17,7 @@ import psutil
 
 from exdirect.benchmark.running.attempt import Attempt, make_run
 from exdirect.benchmark.running.tally import RunResult, Tally, shared
-
-__all__ = ["Attempt", "RunResult", "Supervisor"]
+from exdirect.support.processes import describe_exit, kill_tree, process_tree, start_session
 
 TICK_SECONDS = 0.1
 # A run's wall time may be this many times its limit on CPU time, as on a very busy machine.
@@ -69,13 +67,17 @@ class Supervisor:
             except (EOFError, ConnectionError):
                 self._worker.join(GRACE_SECONDS)
                 code = self._end_worker()
-                outcome = self._tally.outcome(n_targets, "crashed", _exit_message(code))
+                outcome = self._tally.outcome(
+                    n_targets, "crashed", f"the process {describe_exit(code)}"
+                )
                 if -code in _OUTSIDE_SIGNALS:
                     continue
             break
         if isinstance(outcome, str):
             self._end_worker()
             return self._tally.outcome(n_targets, "timeout", outcome)
+        if outcome.status == "error":
+            self._end_worker()  # with any program that the solver left running
         return outcome
 
     def _try(self, request: Any, tick: Callable[[], None]) -> RunResult | str:
@@ -140,14 +142,15 @@ class Supervisor:
         worker, self._worker = self._worker, None
         if worker is None:
             return 0
-        end_process(worker)
+        kill_tree(worker.pid)
+        worker.join()
         self._connection.close()
         return worker.exitcode
 
     def _serve(self, connection: Connection) -> None:
         self._connection.close()
         os.dup2(2, 1)  # Whatever a solver prints goes to the log.
-        threading.Thread(target=_exit_with_parent, daemon=True).start()
+        start_session()
         clock = _Clock(self._compiling)
         numba.core.event.register("numba:compiler_lock", clock)
         with contextlib.suppress(EOFError, ConnectionError):
@@ -199,39 +202,10 @@ def _execute(
     send(timed(outcome))
 
 
-def _exit_message(code: int) -> str:
-    if code < 0:
-        return f"the process died of signal {-code} ({signal.strsignal(-code)})"
-    return f"the process exited with code {code}"
-
-
-def end_process(child: Any) -> None:
-    """Kill a `multiprocessing` process with all that it has started, and wait for it."""
-    if child.is_alive():
-        for process in _family(child.pid):
-            with contextlib.suppress(psutil.Error):
-                process.kill()
-    child.join()
-
-
-def _family(pid: int) -> list[psutil.Process]:
-    with contextlib.suppress(psutil.Error):
-        process = psutil.Process(pid)
-        return [process, *process.children(recursive=True)]
-    return []
-
-
 def _cpu_seconds(pid: int) -> float:
     """Of the process and of all that it has started."""
     total = 0.0
-    for process in _family(pid):
+    for process in process_tree(pid):
         with contextlib.suppress(psutil.Error):
             total += sum(process.cpu_times()[:4])
     return total
-
-
-def _exit_with_parent() -> None:
-    parent = multiprocessing.parent_process()
-    assert parent is not None
-    parent.join()
-    os._exit(1)
