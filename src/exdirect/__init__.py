@@ -5,18 +5,23 @@ from typing import TYPE_CHECKING
 
 # A name's module is imported at first use, so a run depends only on the parts that it uses.
 _HOMES = {
+    "Comparison": "comparison",
     "Optimizer": "optimizer",
     "ParameterSet": "engine.parameters",
     "Parameters": "engine.parameters",
     "Result": "results",
+    "compare": "comparison",
     "minimize": "minimization",
     "plot_record": "plots",
     "plot_trials": "plots",
     "read_log": "history.trial_log",
 }
-__all__ = list(_HOMES)
+# `import *` must work without the extra that a study needs.
+__all__ = [name for name, home in _HOMES.items() if home != "comparison"]
 
 if TYPE_CHECKING:
+    from exdirect.comparison import Comparison as Comparison
+    from exdirect.comparison import compare as compare
     from exdirect.engine.parameters import Parameters as Parameters
     from exdirect.engine.parameters import ParameterSet as ParameterSet
     from exdirect.history.trial_log import read_log as read_log
@@ -37,4 +42,4 @@ else:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
     def __dir__() -> list[str]:
-        return sorted([*globals(), *__all__])
+        return sorted([*globals(), *_HOMES])

@@ -226,7 +226,7 @@ def test_a_signature_ignores_rounding_at_any_scale(objective, constraint, change
 
 @pytest.mark.parametrize("fault", ["__import__('os')._exit(9)", "__import__('time').sleep(600)"])
 def test_a_problem_that_crashes_or_hangs_at_a_probe_can_still_be_studied(monkeypatch, fault):
-    monkeypatch.setattr(signatures, "LEAST_PATIENCE", 0.2)
+    monkeypatch.setattr("exdirect.benchmark.running.description.LEAST_PATIENCE", 0.2)
     write_problem("free", f"lambda x: x[0] if x[0] < 0.6 else {fault}, [(-1, 1)]")
     summary = run(solvers=["b"], suites=["free"], experiments={})
     assert (summary.problems["free"]["signature"], hits(summary, "b")) == (None, [2, 2, 2])

@@ -9,9 +9,11 @@ import sys
 import time
 
 import numpy as np
+import psutil
 import pytest
 
-from exdirect.benchmark.running.supervisor import Attempt, Supervisor
+from exdirect.benchmark.running.attempt import Attempt
+from exdirect.benchmark.running.supervisor import Supervisor
 from exdirect.problems import Problem
 
 PROBLEM = Problem(lambda x: x[0], [(0, 1)], optimum=0.0)
@@ -49,9 +51,9 @@ CASES = {
     "returns": (lambda task: None, ("ok", "", 2, (2, None))),
     "raises": (raises, ("error", "ValueError: no good <object object>", 2, (2, None))),
     "quits": (lambda task: sys.exit(3), ("error", "SystemExit: 3", 2, (2, None))),
-    "exits": (lambda task: os._exit(0), ("crashed", "exited with code 0", 2, (2, None))),
-    "segfaults": (segfaults, ("crashed", "signal 11", 2, (2, None))),
-    "killed": (lambda task: signal.raise_signal(9), ("crashed", "signal 9", 2, (2, None))),
+    "exits": (lambda task: os._exit(0), ("crashed", "exit code 0", 2, (2, None))),
+    "segfaults": (segfaults, ("crashed", "SIGSEGV", 2, (2, None))),
+    "killed": (lambda task: signal.raise_signal(9), ("crashed", "SIGKILL", 2, (2, None))),
     "sleeps": (lambda task: time.sleep(600), TIMEOUT),
     "spins in C": (lambda task: sum(range(10**15)), TIMEOUT),
     "spins in a child": (lambda task: subprocess.run(["sh", "-c", "while :; do :; done"]), TIMEOUT),
@@ -107,6 +109,20 @@ def test_a_run_killed_once_from_outside_is_done_again(tmp_path):
     with supervisor(killed_once) as runner:
         outcome = runner.run(0, 2)
     assert (outcome.status, outcome.trials) == ("ok", 2)
+
+
+@pytest.mark.parametrize("end", [segfaults, raises, lambda task: os._exit(0)])
+@pytest.mark.parametrize("command", ["sleep 600 & echo $!", "(sleep 600 & echo $!) | head -1"])
+def test_a_program_that_a_failing_solver_started_is_ended(tmp_path, end, command):
+    def solver(task):
+        os.system(f"{{ {command}; }} > {tmp_path}/pid")
+        end(task)
+
+    with supervisor(solver) as runner:
+        runner.run(0, 2)
+        with contextlib.suppress(psutil.NoSuchProcess):
+            program = psutil.Process(int((tmp_path / "pid").read_text()))
+            assert any(time.sleep(0.01) or program.status() == "zombie" for _ in range(500))
 
 
 def test_the_global_generator_is_seeded_for_each_run():

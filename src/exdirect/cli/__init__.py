@@ -7,11 +7,9 @@ from collections.abc import Sequence
 from pkgutil import resolve_name
 
 from exdirect.benchmark.files import StudyError
+from exdirect.benchmark.running.forking import RUN_ENVIRONMENT
 from exdirect.cli.parser import parse
 
-# A run's arithmetic can depend on these, so the workflow and `exdirect try` set them alike.
-RUN_ENVIRONMENT = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
-RUN_ENVIRONMENT["PYTHONHASHSEED"] = "0"
 
 
 def main(argv: Sequence[str] | None = None, *, command: str | None = None) -> int:
@@ -34,7 +32,7 @@ def main(argv: Sequence[str] | None = None, *, command: str | None = None) -> in
             raise
         sys.exit(f"Error: {error.filename}: {error.strerror}.")
     except ModuleNotFoundError:
-        from exdirect.cli.extras import advice_on
+        from exdirect.benchmark.extras import advice_on
 
         if advice := advice_on("benchmark"):
             sys.exit(f"Error: {advice}")

@@ -5,7 +5,7 @@ import sys
 from pathlib import Path
 
 from exdirect.benchmark import scaffold
-from exdirect.cli.extras import advice_on
+from exdirect.benchmark.extras import advice_on
 
 
 def init(folder: Path) -> None:

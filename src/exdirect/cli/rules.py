@@ -10,7 +10,7 @@ from exdirect.benchmark.config.preset import overrides_from
 from exdirect.benchmark.config.settings import match_name
 from exdirect.benchmark.files import StudyError
 from exdirect.benchmark.running.plan import Batch, Plan
-from exdirect.cli import RUN_ENVIRONMENT
+from exdirect.benchmark.running.forking import RUN_ENVIRONMENT
 from exdirect.cli.text import text_fingerprint
 from exdirect.report.fingerprint import drawing_fingerprint, page_fingerprint
 from exdirect.report.options import from_json

@@ -21,6 +21,7 @@ from exdirect.benchmark.config.settings import (
 from exdirect.benchmark.config.solvers import Solve, find_solvers
 from exdirect.benchmark.config.suites import Definition, Suite, read_definitions
 from exdirect.benchmark.files import StudyError
+from exdirect.benchmark.repeating import COMPARE
 
 if TYPE_CHECKING:
     from exdirect.benchmark.summary import SolverInfo
@@ -119,7 +120,7 @@ def read_preset(
             raise StudyError(f"{where}: results/reference is no preset's folder. Rename the file.")
         stated = conform(layout.read_preset(path), schema, where) | stated
     else:
-        name = asked_as = where = "compare"
+        name, asked_as, where = COMPARE, COMPARE, "compare"
         stated = conform(overrides, schema, where)
         for key in {"preset", "renew"} & stated.keys():
             raise StudyError(f"{where}: the key {key!r} is for a study folder.")

@@ -33,7 +33,7 @@ Dependencies = dict[str, str | None]
 # The parts of this package that only plan a study or show its results.
 _BYSTANDERS = re.compile(
     r"(cli|comparison|plots|report)\b"
-    r"|benchmark/(?!running/(?!notices|launch|choice)|task|targets|protocol)"
+    r"|benchmark/(?!running/(?!notices|launch|choice|replay|pool)|task|targets|protocol)"
 )
 # Libraries that read presets and summaries, and that every job therefore loads.
 _READERS = {"ruamel", "_ruamel_yaml", "_ruamel_yaml_clibz"}

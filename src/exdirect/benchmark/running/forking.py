@@ -5,16 +5,24 @@ import sys
 import traceback
 from collections.abc import Callable
 from multiprocessing.connection import Connection
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 from exdirect.benchmark.files import StudyError
 from exdirect.support.processes import kill_tree, start_session
 
+# A run's arithmetic can depend on these, so every front sets them alike.
+RUN_ENVIRONMENT = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+RUN_ENVIRONMENT["PYTHONHASHSEED"] = "0"
 T = TypeVar("T")
 
 
 class ChildTraceback(Exception):
     """The traceback of what a child process raised, as text."""
+
+
+class _Failure(NamedTuple):
+    message: str
+    cause: list[str]
 
 
 class NoAnswer(StudyError):
@@ -32,7 +40,7 @@ def in_child(work: Callable[[], T], what: str, seconds: float | None = None) -> 
     try:
         if not receiver.poll(seconds):
             raise NoAnswer(f"The process took more than {seconds:g} s while it was {what}.")
-        return receive_result(receiver, what)
+        return result_of(receiver, what)
     finally:
         kill_tree(child.pid)
         child.join()
@@ -41,22 +49,24 @@ def in_child(work: Callable[[], T], what: str, seconds: float | None = None) -> 
 def send_result(work: Callable[[], object], connection: Connection) -> None:
     """The whole life of a child process."""
     start_session()
-    result: tuple[object, str | None, object]
     try:
-        result = work(), None, None
+        result: object = work()
     except StudyError as error:
-        result = None, str(error), error.__cause__ and traceback.format_exception(error.__cause__)
+        cause = error.__cause__
+        result = _Failure(str(error), traceback.format_exception(cause) if cause else [])
     except Exception as error:
-        result = None, f"{type(error).__name__}: {error}", traceback.format_exception(error)
+        result = _Failure(f"{type(error).__name__}: {error}", traceback.format_exception(error))
     sys.stdout.flush()
     connection.send(result)
 
 
-def receive_result(connection: Connection, what: str) -> Any:
+def result_of(connection: Connection, what: str) -> Any:
+    """The next thing that the child has sent."""
     try:
-        value, message, cause = connection.recv()
+        result = connection.recv()
     except EOFError:
         raise NoAnswer(f"The process died while it was {what}.") from None
-    if message is not None:
-        raise StudyError(message) from cause and ChildTraceback("\n" + "".join(cause))
-    return value
+    if isinstance(result, _Failure):
+        cause = ChildTraceback("\n" + "".join(result.cause)) if result.cause else None
+        raise StudyError(result.message) from cause
+    return result

@@ -1,26 +1,15 @@
 """What a job tells the user while it works."""
 
-import shlex
 import time
 from pathlib import Path
 
 from exdirect.benchmark.config.entries import Entry
 from exdirect.benchmark.config.preset import Preset
+from exdirect.benchmark.repeating import command_to_repeat
 from exdirect.benchmark.running.run_files import FinishedRun
 from exdirect.support.names import counted
 
 PROGRESS_SECONDS = 30.0
-
-
-def command_to_repeat(
-    preset: str, study_seed: int, solver: str, suite: str, problem: str, replicate: int, budget: int
-) -> str:
-    """The command that makes one run of a study again, in the foreground."""
-    options = {"--budget": budget, "--seed": replicate, "--preset": preset, "--suite": suite}
-    if study_seed:
-        options["--study-seed"] = study_seed
-    words = [str(word) for pair in options.items() for word in pair]
-    return shlex.join(["exdirect", "try", solver, problem, *words])
 
 
 class Listener:

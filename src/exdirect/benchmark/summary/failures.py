@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from exdirect.benchmark.running.notices import command_to_repeat
+from exdirect.benchmark.repeating import COMPARE, command_to_repeat
 from exdirect.benchmark.summary.storage import Summary
 from exdirect.benchmark.summary.study import Study
 
@@ -12,7 +12,7 @@ def try_command(study: Study, solver: str, suite: str, problem: str, seed: int, 
     return command_to_repeat(study.preset, study.seed, solver, suite, problem, seed, budget)
 
 
-def notes(summary: Summary, preset: str) -> Iterator[str]:
+def notes(summary: Summary, preset: str = COMPARE) -> Iterator[str]:
     """A line for each solver and kind of failure, and for each problem with doubtful targets."""
     study = summary.study
     failed = summary.runs[~summary.runs["status"].isin(["ok", "not-applicable"])]
@@ -24,8 +24,8 @@ def notes(summary: Summary, preset: str) -> Iterator[str]:
             command = command_to_repeat(preset, study.seed, *place)
             yield (
                 f"{solver}: {len(runs)} runs recorded as '{status}', such as {run['problem']}: "
-                f"{run['message']}\n  To repeat it: {command}"
-            )
+                f"{run['message']}"
+            ) + f"\n  To repeat it: {command}" * (preset != COMPARE)
     for suite in study.suites:
         for problem in suite.infeasible:
             yield f"{problem}: no run found a feasible point, so it has no targets."

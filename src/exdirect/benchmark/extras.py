@@ -1,6 +1,8 @@
 """What is missing of an extra's libraries."""
 
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 from importlib import metadata
 
 
@@ -15,6 +17,17 @@ def advice_on(extra: str) -> str | None:
         f"The study needs {', '.join(missing)}. First install exdirect with its extra "
         f"'{extra}' (in a clone: pip install '.[{extra}]')."
     )
+
+
+@contextmanager
+def needing_extra(extra: str) -> Iterator[None]:
+    """Turn a failed import into the advice on that extra."""
+    try:
+        yield
+    except ModuleNotFoundError:
+        if advice := advice_on(extra):
+            raise ModuleNotFoundError(advice) from None
+        raise
 
 
 def _is_installed(distribution: str) -> bool:
