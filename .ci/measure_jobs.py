@@ -17,10 +17,10 @@ from pathlib import Path
 
 import psutil
 
+from exdirect.benchmark.running.attempt import Attempt
 from exdirect.benchmark.running.instances import read_instances
 from exdirect.benchmark.running.plan import Plan
 from exdirect.benchmark.running.run_files import FinishedRun, RunFile, write_runs
-from exdirect.benchmark.running.attempt import Attempt
 from exdirect.benchmark.running.supervisor import Supervisor
 from exdirect.benchmark.scaffold import lay_out
 from exdirect.problems import load

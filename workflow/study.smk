@@ -2,12 +2,12 @@
 
 
 include: "rules/common.smk"
-include: "rules/runs.smk"
-include: "rules/reproduction.smk"
-include: "rules/report.smk"
-include: "rules/page.smk"
-include: "rules/summary.smk"
+
+
+for stage in ("runs", "reproduction", "report", "page", "summary"):
+
+    include: STUDY.rule_file(stage)
 
 
 # The input of the rule `all`. Snakemake takes its default target only from the Snakefile itself.
-REPORT_FILES = [*rules.typeset.output, STUDY.stamps["draw"], *rules.page.output, *rules.summary.input]
+REPORT_FILES = [*rules.typeset.output, *rules.typeset.input, *rules.page.output, *rules.summary.input]

@@ -115,7 +115,12 @@ def compare(
         StudyError: An argument or a problem is at fault. This is raised before any run. A solver
             that fails raises nothing: its traceback is shown, and the run counts as failed.
     """
-    if isinstance(workers, bool) or not hasattr(workers, "__index__") or workers < -1 or not workers:
+    if (
+        isinstance(workers, bool)
+        or not hasattr(workers, "__index__")
+        or workers < -1
+        or not workers
+    ):
         raise StudyError(f"compare: workers must be 1 or more, or -1 for all, not {workers!r}.")
     if workers == -1:
         workers = len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1

@@ -19,7 +19,10 @@ PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["
 def declared(*extras):
     """The plain requirements and those of these extras."""
     groups = [PROJECT["dependencies"], *(PROJECT["optional-dependencies"][e] for e in extras)]
-    return [Requirement(line) for group in groups for line in group]
+    found = [Requirement(line) for group in groups for line in group]
+    return [
+        r for each in found for r in (declared(*each.extras) if each.name == "exdirect" else [each])
+    ]
 
 
 def closure(requirements):

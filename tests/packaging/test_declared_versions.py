@@ -44,6 +44,7 @@ def test_the_conda_environment_installs_what_run_does():
     assert f'"-c", "{constraint}"' in read("run")
     assert f'"-e", "{target}"' in read("run")
     assert set(target.strip(".[]").split(",")) == set(EXTRAS) - {
+        "benchmark",
         "egobox",
         "nomad",
         "py-bobyqa",

@@ -35,21 +35,21 @@ rule draw:
 rule typeset:
     input:
         drawn=rules.draw.output,
+        text=STUDY.stamps["text"],
     output:
-        pdf=f"{RESULTS}/report.pdf",
-        stamp=STUDY.stamps["typeset"],
+        f"{RESULTS}/report.pdf",
     log:
         f"{RESULTS}/logs/typeset.log",
     params:
         base=lambda wildcards, output: STUDY.base,
-        folder=lambda wildcards, output: os.path.dirname(output.pdf),
+        folder=lambda wildcards, output: os.path.dirname(output[0]),
     conda:
         ENVIRONMENT
     resources:
         mem_mb=1000,
         runtime=10,
     shell:
-        f"{TYPESET} {{output.pdf:q}} 2> {{log:q}}; {RESTAMP}"
+        f"{TYPESET} {{output:q}} 2> {{log:q}}"
 
 
 # With no input, this rule can never start a run, however stale the summary is. It removes
@@ -61,7 +61,7 @@ rule figures:
         summary=STUDY.stored_summary(),
         settings=lambda wildcards: STUDY.settings,
         study=study_options,
-        stamps=[STUDY.stamps[stage] for stage in ("draw", "page", "typeset")],
+        stamps=[STUDY.stamps[stage] for stage in ("draw", "page", "text")],
         base=STUDY.base,
         folder=RESULTS,
     conda:

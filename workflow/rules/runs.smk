@@ -13,7 +13,7 @@ rule stamp:
     log:
         f"{RESULTS}/logs/stamps/{{stage}}.{{fingerprint}}.log",
     wildcard_constraints:
-        stage="instances|summary",
+        stage="instances|summary|text",
     conda:
         ENVIRONMENT
     shell:

@@ -11,7 +11,6 @@ from exdirect.benchmark.running.forking import RUN_ENVIRONMENT
 from exdirect.cli.parser import parse
 
 
-
 def main(argv: Sequence[str] | None = None, *, command: str | None = None) -> int:
     """Run the subcommand that `argv`, by default the command line, names.
 

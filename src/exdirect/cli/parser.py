@@ -61,6 +61,12 @@ def _folders(add: Add) -> None:
     argument = add("init", "cli.folders:init", "lay out a study folder, for snakemake")
     argument("folder", type=Path, metavar="DIR", help="nothing in it is overwritten")
 
+    argument = add("copy", "cli.folders:copy", "copy a preset, suites or text here, to edit")
+    argument("names", nargs="*", metavar="FILE", help="such as config/full.yaml; none lists all")
+
+    argument = add("upgrade", "cli.upgrade:upgrade", "convert a study folder of release 1 or 2")
+    argument("folder", type=Path, nargs="?", default=Path(), metavar="DIR", help="(default: here)")
+
 
 def _solvers(add: Add) -> None:
     argument = add("try", "benchmark.trying:try_solver", "make one run, counted as in a study")

@@ -8,9 +8,9 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
-from exdirect.benchmark.config.layout import REFERENCES, Layout
+from exdirect.benchmark.config.layout import Layout
 from exdirect.benchmark.files import StudyError, write_text
-from exdirect.benchmark.scaffold import source_folder
+from exdirect.benchmark.scaffold import REFERENCES, located, source_folder
 from exdirect.cli.text import files_in, text_folders
 
 
@@ -18,7 +18,7 @@ def shares(folder: Path, **selection: Any) -> None:
     """Print a solver's shares of targets beside the best peer's."""
     from exdirect.benchmark.statistics.share_table import print_shares
 
-    print_shares(_located(folder), **selection)
+    print_shares(located(folder), **selection)
 
 
 def cost(summary: Path, preset: str) -> None:
@@ -27,8 +27,8 @@ def cost(summary: Path, preset: str) -> None:
     from exdirect.benchmark.running.plan import Plan
     from exdirect.benchmark.summary import read_summary
 
-    plan = Plan(source_folder(), {"preset": preset})
-    table = estimate(read_summary(_located(summary)), plan)
+    plan = Plan(overrides={"preset": preset})
+    table = estimate(read_summary(located(summary)), plan)
     table.loc["total"] = table.sum()
     print(f"CPU hours of the preset {plan.preset.name}, in {len(plan.batches())} jobs:")
     print(table.astype({"runs": int}).to_string(float_format="{:.2f}".format, index_names=False))
@@ -41,7 +41,7 @@ def page(summary: Path, page: Path, settings: str) -> None:
     from exdirect.report.page.document import document
     from exdirect.report.view import View
 
-    write_text(page, document(View(read_summary(_located(summary)), from_json(settings))))
+    write_text(page, document(View(read_summary(located(summary)), from_json(settings))))
 
 
 def draw(summary: Path, folder: Path, settings: str, base: Path, config: dict[str, Any]) -> None:
@@ -49,7 +49,7 @@ def draw(summary: Path, folder: Path, settings: str, base: Path, config: dict[st
     from exdirect.report import drawing
     from exdirect.report.options import from_json
 
-    summary, chosen, replays = _located(summary), from_json(settings), []
+    summary, chosen, replays = located(summary), from_json(settings), []
     if chosen.placements:
         from exdirect.benchmark.running.plan import Plan
         from exdirect.benchmark.running.replay import replay
@@ -58,7 +58,8 @@ def draw(summary: Path, folder: Path, settings: str, base: Path, config: dict[st
         plan, stored = Plan(base, config), read_summary(summary)
         requests = chosen.for_study(stored.study).placements
         replays = replay(plan, stored, requests, chosen.replay_seconds, folder / "placements")
-    drawing.draw(summary, folder, chosen, replays, _located(REFERENCES, "reproduction.json"))
+    reference = Layout(base).find(REFERENCES / "reproduction.json").parent
+    drawing.draw(summary, folder, chosen, replays, reference)
 
 
 def typeset(paper: Path, folder: Path, pdf: Path, base: Path) -> None:
@@ -67,7 +68,7 @@ def typeset(paper: Path, folder: Path, pdf: Path, base: Path) -> None:
 
     default, *own = text_folders(Layout(base), paper)
     try:
-        print(latex.typeset([default, *own], folder, pdf), file=sys.stderr)
+        log = latex.typeset([default, *own], folder, pdf)
     except StudyError as error:
         if not (names := ", ".join(map(str, files_in(own).values()))):
             raise
@@ -75,23 +76,20 @@ def typeset(paper: Path, folder: Path, pdf: Path, base: Path) -> None:
             f"{error}\nThese files are your own text: {names}. Mend the one at fault, or move it "
             "away to get the default text."
         ) from None
+    print(log, file=sys.stderr)
+    for name, file in files_in(own).items():
+        if file.suffix.lower() == ".tex" and name not in log:
+            print(f"Warning: this report does not use {file}. `exdirect copy` lists its text.")
 
 
 def previews(summary: Path, folder: Path) -> None:
     """Write the README's pictures."""
     from exdirect.report.drawing import draw_previews
 
-    draw_previews(_located(summary), folder)
+    draw_previews(located(summary), folder)
 
 
 def speed(**options: Any) -> None:
     """Run benchmarks/speed.py. Its processes import it by name, so its folder joins the path."""
     sys.path.insert(0, str(source_folder() / "benchmarks"))
     import_module("speed").main(**options)
-
-
-def _located(summary: Path, file: str = "study.json") -> Path:
-    """The folder as given, or the installed reference if the study folder has none there."""
-    installed = source_folder() / summary
-    lacking = summary.is_relative_to(REFERENCES) and not (summary / file).exists()
-    return installed if lacking and (installed / file).exists() else summary

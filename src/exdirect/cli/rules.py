@@ -9,8 +9,8 @@ from exdirect.benchmark.config.layout import REFERENCES, reference_folder, slug
 from exdirect.benchmark.config.preset import overrides_from
 from exdirect.benchmark.config.settings import match_name
 from exdirect.benchmark.files import StudyError
-from exdirect.benchmark.running.plan import Batch, Plan
 from exdirect.benchmark.running.forking import RUN_ENVIRONMENT
+from exdirect.benchmark.running.plan import Batch, Plan
 from exdirect.cli.text import text_fingerprint
 from exdirect.report.fingerprint import drawing_fingerprint, page_fingerprint
 from exdirect.report.options import from_json
@@ -48,12 +48,15 @@ class StudyRules:
             "reproduction": plan.reproduction_fingerprint(),
             "draw": drawing_fingerprint(self.settings),
             "page": page_fingerprint(self.settings),
-            "typeset": text_fingerprint(plan.layout),
+            "text": text_fingerprint(plan.layout),
         }
         self.stamps = {stage: self.stamp(stage, value) for stage, value in fingerprints.items()}
 
     def stamp(self, stage: str, fingerprint: str) -> str:
         return f"{self.results}/stamps/{stage}.{fingerprint}"
+
+    def rule_file(self, stage: str) -> Path:
+        return self.plan.layout.find(Path("workflow", "rules", f"{stage}.smk")).absolute()
 
     def environment(self) -> str | None:
         """For a rule's `conda:` directive. Snakemake reads the file even if conda is not used."""

@@ -85,7 +85,9 @@ class _Reader:
         item = dict(item) if isinstance(item, Mapping) else {"solver": item}
         solve = item.get("solver")
         if not callable(solve):
-            return item if name is None or fold(name) == fold(str(solve)) else {"label": name} | item
+            return (
+                item if name is None or fold(name) == fold(str(solve)) else {"label": name} | item
+            )
         known = (each for each, function in self.solvers.items() if function is solve)
         name = next(known, getattr(solve, "__name__", "<lambda>")) if name is None else name
         if name == "<lambda>":

@@ -12,10 +12,9 @@ from typing import Any
 from exdirect.benchmark.config.settings import fold, match_name, read_yaml
 from exdirect.benchmark.files import StudyError, read_text
 from exdirect.benchmark.fingerprints import digest
-from exdirect.benchmark.scaffold import source_folder, why_outdated
+from exdirect.benchmark.scaffold import REFERENCES, source_folder, why_outdated
 
 DEFAULT_PRESET = "full"
-REFERENCES = Path("results", "reference")
 
 
 @dataclass(frozen=True)
@@ -52,18 +51,25 @@ class Layout:
         """The same for each root in turn, with the files that a later root replaces."""
         return [named_files([root / folder], suffixes) for root in self.roots]
 
-    def read_preset(self, path: Path) -> dict[str, Any]:
-        """A preset's keys, over those of the preset that its key `preset` names, if it has one."""
+    def read_preset(self, path: Path, children: tuple[Path, ...] = ()) -> dict[str, Any]:
+        """A preset's keys, over those of the preset that its key `preset` names, if it has one.
+
+        A file that names itself extends the one that it replaces.
+        """
         keys = {fold(key): value for key, value in read_yaml(path).items()}
         if "preset" not in keys:
             return keys
+        name, children = keys.pop("preset"), (*children, path.resolve())
         layers = self.layers("config", ".yaml", ".yml")
-        others = {n: f for layer in layers for n, f in layer.items() if not f.samefile(path)}
-        parent = others[match_name(keys.pop("preset"), others, "preset", f"{path} > preset")]
-        try:
-            return self.read_preset(parent) | keys
-        except RecursionError:
-            raise StudyError(f"{path} and {parent} are based on each other.") from None
+        files = [item for layer in layers for item in layer.items()]
+        others = {stem: file for stem, file in files if file.resolve() not in children}
+        if fold(name) not in map(fold, others):
+            if fold(name) == fold(path.stem):
+                return keys
+            if fold(name) in [fold(child.stem) for child in children]:
+                raise StudyError(f"{path} and the preset {name} extend each other.")
+        parent = others[match_name(name, others, "preset", f"{path} > preset")]
+        return self.read_preset(parent, children) | keys
 
     def references(self) -> dict[str, Path]:
         """The folders of the stored studies, by their preset's name."""

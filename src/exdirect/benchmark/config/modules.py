@@ -13,14 +13,14 @@ from exdirect.benchmark.installation import is_system_file, library_of, loaded_f
 
 _EXTRAS = {
     "PyNomad": "nomad",
-    "cma": "workflow",
+    "cma": "benchmark",
     "cocoex": "coco",
     "egobox": "egobox",
-    "nlopt": "workflow",
+    "nlopt": "benchmark",
     "optiprofiler": "cutest",
     "pybads": "pybads",
     "pybobyqa": "py-bobyqa",
-    "pymoo": "workflow",
+    "pymoo": "benchmark",
 }
 
 

@@ -12,7 +12,7 @@ from typing import IO, Any, NamedTuple
 from threadpoolctl import threadpool_limits
 
 from exdirect.benchmark.config.entries import Entry
-from exdirect.benchmark.running.dependencies import Observer
+from exdirect.benchmark.fingerprints import Source
 from exdirect.benchmark.running.forking import RUN_ENVIRONMENT, result_of, send_result
 from exdirect.benchmark.running.instances import Instances
 from exdirect.benchmark.running.jobs import Job
@@ -66,7 +66,9 @@ def make_runs(
         while waiting or running:
             while waiting and len(running) < workers:
                 index, (receiver, sender) = waiting.pop(0), context.Pipe(duplex=False)
-                child = context.Process(target=_work, args=(plan, batches[index], instances, sender))
+                child = context.Process(
+                    target=_work, args=(plan, batches[index], instances, sender)
+                )
                 child.start()
                 running[receiver] = index, child
                 sender.close()
@@ -110,12 +112,9 @@ def _work(plan: Plan, batch: Batch, instances: Instances, connection: Connection
             for stream in (1, 2):
                 os.dup2(log.fileno(), stream)
             sys.stdout = sys.stderr = os.fdopen(2, "w", 1, "utf-8", "replace", closefd=False)
-            job, observer = Job(plan, batch, instances, _Relay(connection, log)), Observer(plan.states)
-            with observer.watching():
-                batch.entry.solver.load()
-            observer.dependencies()
-            observer.close()
+            job, solver = Job(plan, batch, instances, _Relay(connection, log)), batch.entry.solver
             list(job.finish())
-            return job.versions(observer.imported)
+            imports = () if solver.function else Source(solver.path).imports
+            return job.versions({name.partition(".")[0] for name in imports} - {"exdirect"})
 
     send_result(work, connection)

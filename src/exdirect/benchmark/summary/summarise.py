@@ -294,7 +294,12 @@ def _commit(plan: Plan) -> str | None:
 
     def git(*arguments: str) -> str:
         command = ["git", *arguments]
-        done = subprocess.run(command, cwd=plan.layout.folder and plan.layout.base, capture_output=True, errors="replace")
+        done = subprocess.run(
+            command,
+            cwd=plan.layout.folder and plan.layout.base,
+            capture_output=True,
+            errors="replace",
+        )
         return done.stdout.strip() if done.returncode == 0 else ""
 
     try:
