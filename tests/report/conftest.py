@@ -9,6 +9,7 @@ import pytest
 
 from exdirect.benchmark import reproduction
 from exdirect.benchmark.published import CEC_PROBLEMS
+from exdirect.benchmark.running.reproduce import reproduce
 from exdirect.benchmark.summary import (
     RECORD_COLUMNS,
     RUN_COLUMNS,
@@ -141,7 +142,7 @@ def invent():
 
 @pytest.fixture(scope="session")
 def single_runs():
-    return reproduction.reproduce(shifts=3)
+    return reproduce(shifts=3)
 
 
 @pytest.fixture(scope="session")

@@ -69,9 +69,10 @@ def evaluate(folder: Path) -> None:
 
 def reproduce(output: Path) -> None:
     """Make the paper's experiments and the other single runs that the report pictures."""
-    from exdirect.benchmark import reproduction
+    from exdirect.benchmark.reproduction import write_reproduction
+    from exdirect.benchmark.running.reproduce import reproduce
 
-    reproduction.write_reproduction(output, reproduction.reproduce())
+    write_reproduction(output, reproduce())
 
 
 def reference(summary: Path, reference: Path) -> None:

@@ -10,7 +10,7 @@ from matplotlib.collections import LineCollection, PatchCollection
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch, Rectangle
 
-from exdirect.benchmark.reproduction import Partition, Placement, Reproduction
+from exdirect.benchmark.reproduction import EarlyPartition, Placement, Reproduction
 from exdirect.problems import gorodetsky
 from exdirect.report.output import Drawing
 from exdirect.report.sections.placements import CONTOUR, FEASIBLE, OPTIMUM
@@ -101,7 +101,7 @@ def placements(
     return [Drawing(figure, pd.concat(numbers))]
 
 
-def _draw_partition(axes: Axes, partition: Partition) -> None:
+def _draw_partition(axes: Axes, partition: EarlyPartition) -> None:
     _draw_feasible_set(axes, 1)
     corners = list(zip(np.transpose(partition.lower), np.transpose(partition.upper), strict=True))
     boxes = [Rectangle(tuple(low), *(high - low)) for low, high in corners]

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import seaborn as sns
 
-from exdirect.benchmark.reproduction import Response, Tuning
+from exdirect.benchmark.reproduction import ControllerTuning, Response
 from exdirect.report import wording
 from exdirect.report.output import Drawing, Output
 from exdirect.report.style import Grid, Keywords
@@ -13,7 +13,7 @@ from exdirect.report.wording import METHODS, real
 _LIMIT: Keywords = {"color": "0.5", "linewidth": 0.5, "linestyle": ":"}
 
 
-def build(tuning: Tuning, out: Output) -> None:
+def build(tuning: ControllerTuning, out: Output) -> None:
     for constant, value in tuning.plant.items():
         is_share = constant in ("band", "overshoot_limit")
         out.say(
@@ -30,7 +30,7 @@ def build(tuning: Tuning, out: Output) -> None:
     )
 
 
-def _behaviour(response: Response, tuning: Tuning) -> str:
+def _behaviour(response: Response, tuning: ControllerTuning) -> str:
     settles = response.settling_time <= tuning.plant["horizon"]
     gains = ", ".join(f"{gain:.3g}" for gain in response.gains)
     return (
@@ -42,7 +42,7 @@ def _behaviour(response: Response, tuning: Tuning) -> str:
     )
 
 
-def figure(tuning: Tuning) -> list[Drawing]:
+def figure(tuning: ControllerTuning) -> list[Drawing]:
     plant = tuning.plant
     figure, (position, force) = Grid(2, 0.48).figure(2)
     numbers = []
