@@ -79,7 +79,8 @@ class Comparison:
 
     def _settings(self, figures: dict[str, Any]) -> Settings:
         preset = self._plan.preset
-        settings = read_settings(preset.report, preset.figures | plain(figures), "compare")
+        figures = preset.figures | plain(figures)
+        settings = read_settings(preset.report, figures, "compare")
         return settings.checked(preset.labels(), preset.problems_by_suite())
 
     def _replays(self, settings: Settings) -> list[Replay]:

@@ -9,13 +9,14 @@ import numpy as np
 
 @dataclass(frozen=True)
 class PlacementRequest:
-    """A picture of one run's trials. `seed` counts from 0, and `variables` from 1."""
+    """A picture of one run's trials. `seed` counts from 0, and `variables` from 1 or by name."""
 
     solver: str
     problem: str
     seed: int = 0
     trials: int | None = None
-    variables: tuple[int, ...] = (1, 2)
+    variables: tuple[int | str, ...] = (1, 2)
+    suite: str | None = None
 
     @property
     def name(self) -> str:

@@ -14,12 +14,12 @@ from pandas.api.types import is_numeric_dtype
 
 from exdirect.benchmark.statistics import Ratio
 from exdirect.benchmark.summary.tables import write_table
-from exdirect.report.options import FORMATS
 from exdirect.report.text import GLYPH_COMMANDS
 from exdirect.report.wording import LIMITED
 
 # In the folder `tables`, but not one: the named results that the paper's prose cites.
 FINDINGS = "findings"
+_SUFFIXES = ("pdf", "svg", "png", "eps", "csv", "tex")
 _UNDATED: dict[str, Any] = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}
 
 # It warns of every transparent band in an EPS file.
@@ -103,7 +103,7 @@ class Output:
         findings = self._path("table", FINDINGS, "tex")
         earlier = findings.read_text("utf-8", "replace") if findings.exists() else ""
         for kind, files in re.findall(r"setresult\{(figure|table):.*\}\{([-\w,]+)\}", earlier):
-            for file, suffix in product(files.split(","), (*FORMATS, "csv", "tex")):
+            for file, suffix in product(files.split(","), _SUFFIXES):
                 if (path := self._folder / f"{kind}s" / f"{file}.{suffix}") not in self._written:
                     path.unlink(missing_ok=True)
         lines = [f"\\setresult{{{name}}}{{{text}}}" for name, text in self.results.items()]

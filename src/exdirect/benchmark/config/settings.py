@@ -111,7 +111,9 @@ def conform(document: dict[str, Any], schema: dict[str, Any], source: str) -> di
     errors = jsonschema.Draft202012Validator(schema).iter_errors(document)
     error = jsonschema.exceptions.best_match(errors)
     if error is not None:
-        raise StudyError(f"{_place(source, *error.absolute_path)}: {error.message}.")
+        expected = isinstance(error.schema, dict) and error.schema.get("expects")
+        fault = f"{error.instance!r} is not {expected}" if expected else error.message
+        raise StudyError(f"{_place(source, *error.absolute_path)}: {fault}.")
     return document
 
 
@@ -133,7 +135,7 @@ def _respell(value: Any, schema: dict[str, Any], root: dict[str, Any], where: st
     kinds = schema.get("type", "")
     # Nested values given with --config arrive as text.
     if isinstance(value, str) and ("integer" in kinds or "number" in kinds):
-        value = parse_scalar(value)
+        value = parse_scalar(value.strip())
     if kinds and isinstance(value, float) and math.isnan(value):
         raise StudyError(f"{where}: give a number, not NaN.")
     if kinds == "string" and type(value) is int:
@@ -149,7 +151,12 @@ def _respell_mapping(
     properties, others = schema.get("properties", {}), schema.get("additionalProperties", {})
     respelt = {}
     for key, value in mapping.items():
-        name = match_name(key, properties, "key", where) if others is False else str(key)
+        name = schema.get("aliases", {}).get(fold(str(key)), str(key))
+        name = match_name(name, properties, "key", where) if others is False else name
+        if schema.get("shorthand") and value is None:
+            continue
+        if schema.get("shorthand") and properties[name].get("type") == "array":
+            value = value if isinstance(value, list) else [value]
         if name in respelt:
             raise StudyError(f"{where}: the key {key!r} is given twice. Keep one.")
         respelt[name] = _respell(value, properties.get(name, others), root, _place(where, name))

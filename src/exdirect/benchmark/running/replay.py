@@ -32,6 +32,7 @@ from exdirect.benchmark.summary.study import SolverInfo, SuiteInfo
 from exdirect.benchmark.task import Task
 from exdirect.problems import Problem
 from exdirect.support.arrays import Floats
+from exdirect.support.names import unknown
 from exdirect.support.processes import describe_exit, kill_tree, start_session
 
 _FORMAT_VERSION = 2
@@ -98,6 +99,7 @@ def _find(summary: Summary, request: PlacementRequest, name: str) -> _StoredRun:
     where = f"figures > placements: {request.solver} on {request.problem}"
     runs = summary.runs
     runs = runs[(runs["solver"] == request.solver) & (runs["problem"] == request.problem)]
+    runs = runs if request.suite is None else runs[runs["suite"] == request.suite]
     made = runs[runs["status"] != "not-applicable"]
     if made.empty:
         reason = f" ({runs['message'].iloc[0]})" if len(runs) else ""
@@ -110,7 +112,7 @@ def _find(summary: Summary, request: PlacementRequest, name: str) -> _StoredRun:
     solver, suite = study.solver(request.solver), study.suite(rows["suite"].iloc[0])
     rows = rows[rows["suite"] == suite.name]
     dimension = suite.dimensions[suite.problems.index(request.problem)]
-    if dimension and max(dimension, 2) < max(request.variables):
+    if dimension and any(isinstance(n, int) and n > max(dimension, 2) for n in request.variables):
         raise StudyError(f"{where}: `variables` must be from 1 to {dimension}.")
     run = ["solver", "suite", "problem", "seed"]
     records = summary.records.merge(rows[run].head(1), on=run)
@@ -178,6 +180,9 @@ def _make_trials(plan: Plan, stored: _StoredRun, file: TextIO) -> NoReturn:
         entry = choose_entry(plan, solver.key if entry else solver.solver, solver.params)
         solve, seed = entry.with_seed(stored.seed), stored.seed
     problem = plan.load_problem(name)
+    for variable in stored.request.variables:
+        if isinstance(variable, str) and variable not in problem.names:
+            raise StudyError(unknown("variable", variable, problem.names))
     writer = _Writer(file, problem)
     attempt = Attempt(solve, problem, seed, stored.budget, "absolute", (), stored.suite.protocol)
     hooks: dict[str, Any] = {
