@@ -1,7 +1,10 @@
 """The Python examples in the docs run, and their links lead somewhere."""
 
 import re
+import subprocess
+import sys
 from pathlib import Path
+from pkgutil import resolve_name
 
 import pytest
 from matplotlib import pyplot as plt
@@ -36,3 +39,28 @@ def test_links_lead_to_files_and_headings(page):
         if anchor:
             headings = re.findall(r"^#+ (.*)", target.read_text("utf-8"), re.MULTILINE)
             assert anchor in [re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings]
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        *(f"exdirect:{name}" for name in ("Result", "Parameters", "ParameterSet", "__version__")),
+        "exdirect.benchmark.running.foreground:choose_run",
+        "exdirect.benchmark.running.foreground:run_once",
+        "exdirect.benchmark.running.plan:Plan",
+        "exdirect.benchmark.scaffold:source_folder",
+        "exdirect.benchmark.summary:retarget",
+        "exdirect.benchmark.task:Stop",
+    ],
+)
+def test_what_a_release_documented_can_be_imported(name):
+    assert resolve_name(name)
+
+
+@pytest.mark.parametrize(
+    ("module", "words"),
+    [("benchmark", "run"), ("benchmark.cost", ""), ("report", "draw"), ("report.page", "")],
+)
+def test_a_released_module_still_runs_as_a_command(module, words):
+    command = [sys.executable, "-m", f"exdirect.{module}", *words.split(), "--help"]
+    assert subprocess.check_output(command, text=True).startswith("usage: exdirect")

@@ -1,6 +1,7 @@
 """Small studies in a temporary folder, run in this process."""
 
 import shutil
+import sys
 from pathlib import Path
 
 from exdirect.benchmark.config import modules
@@ -57,6 +58,9 @@ def started():
 
 def run(preset="full", **overrides):
     """What `snakemake summary` does, and the summary as read from its files."""
+    for name in [name for name in sys.modules if name.startswith("exdirect_user_")]:
+        del sys.modules[name]  # A job of the workflow starts without them.
+    modules._imported.cache_clear()
     plan = Plan(overrides={"preset": preset, **overrides})
     write_instances(plan)
     for batch in plan.batches():

@@ -4,6 +4,7 @@ import json
 import shutil
 from dataclasses import asdict, replace
 from pathlib import Path
+from types import SimpleNamespace
 
 import pandas as pd
 import pytest
@@ -110,14 +111,14 @@ def test_a_foreign_run_file_is_refused(copy, old, new, solver, message):
 
 def test_a_torn_journal_line_loses_only_its_run(tmp_path):
     with open_journal(tmp_path, "batch") as journal:
-        journal.add("a", {"trials": 1})
-        journal.add("b", {"trials": 2})
+        journal.add("a", {"trials": 1}, {})
+        journal.add("b", {"trials": 2}, {})
     path = tmp_path / "batch.jsonl"
     path.write_bytes(path.read_bytes()[:-5])
     with open_journal(tmp_path, "batch") as journal:
-        journal.add("c", {"trials": 3})
+        journal.add("c", {"trials": 3}, {})
     with open_journal(tmp_path, "another batch") as journal:
-        found = [list(journal.outcomes(key)) for key in "abc"]
+        found = [[result for result, _ in journal.results(key)] for key in "abc"]
     assert found == [[{"trials": 1}], [], [{"trials": 3}]]
 
 
@@ -125,7 +126,8 @@ def test_a_trial_list_reads_as_saved_on_windows(tmp_path):
     text = "exdirect-trials 1\r\na,0.5,1e-3\r\n\r\nb ERROR out of memory\r\nend\r\n"
     (tmp_path / "trials").write_bytes(text.encode("utf-16"))
     listed = TrialList(tmp_path / "trials", "abc")
-    assert listed.points["a"] == [[0.5, 0.001]]
+    listed.replay("a", SimpleNamespace(evaluate=(tried := []).append))
+    assert tried == [[0.5, 0.001]]
     assert listed.failures == {"b": ("error", "out of memory"), "c": ("error", "listed no trials")}
 
 

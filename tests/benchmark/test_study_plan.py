@@ -257,6 +257,7 @@ def test_experiments_vary_parameters_and_resize_suites():
 
 def test_a_missing_library_names_its_extra(monkeypatch):
     plan = Plan(overrides={"solvers": ["nomad"]})
+    monkeypatch.delitem(sys.modules, "exdirect.solvers.nomad", raising=False)
     for module in ("PyNomad", "cocoex"):
         monkeypatch.setitem(sys.modules, module, None)
     with pytest.raises(StudyError, match=r"PyNomad, which is not installed.*extra 'nomad'"):

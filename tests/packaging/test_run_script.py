@@ -103,7 +103,8 @@ def test_an_optional_solver_is_installed_once_a_preset_or_the_tests_need_it(chec
     assert checkout.run("true") == ("", "", 0)
     (checkout.path / "offline").unlink()
     assert checkout.run("true", "pytest")[2] == 0
-    assert [line.partition(">")[0] for line in checkout.installed()[2:]] == ["egobox"] * 2
+    added = [line.partition(">")[0] for line in checkout.installed()[2:]]
+    assert added == ["egobox", "egobox", "py-bobyqa", "pybads"]
 
 
 def test_an_old_python_is_named(checkout, tmp_path):

@@ -133,7 +133,7 @@ def test_chosen_suites_are_pooled_as_the_statistics_pool_them(reader, results, s
     whole = outcomes.field(suites, shared)
     for standing in stats.ranking(outcomes.field(suites, ranked, partial=True)):
         key = standing.solver
-        row = rows.pop(results.looks[key].label)
+        row = rows.pop(results.styles[key].label)
         assert row["Rank"] == "†" * standing.limited + str(standing.rank)
         shares = stats.shares(whole[key]) if key in whole else [None] * 4
         expected = [None] * 2 if standing.limited else [standing.score, standing.share]

@@ -39,6 +39,10 @@ def pages(pdf):
     return [" ".join(page.extract_text().split()) for page in PdfReader(pdf).pages]
 
 
+def words_of_the_abstract(pdf):
+    return len(re.search(r"Abstract (.*?) 1 (Introduction|How)", pages(pdf)[0])[1].split())
+
+
 def test_our_crowded_study_fits_the_page(invent, store, tmp_path):
     solver = invent.solver
     solvers = [solver(key) for key in ("exdir-local", "exdir", "exdir-diag", "ags", "jones")]
@@ -47,7 +51,7 @@ def test_our_crowded_study_fits_the_page(invent, store, tmp_path):
         solver(f"r{n}", f"a long name for random solver {n}", random=True) for n in range(8)
     ]
     suites = invent.every_family()
-    suites[3] = replace(suites[3], outside=True, tuning=True, tuning_note=AWKWARD[0])
+    suites[3] = replace(suites[3], outside=True, tuning="tuned", tuning_note=AWKWARD[0])
     suites.append(invent.suite("mine", "other", ["a&b"], title=" ".join(AWKWARD)))
     experiments = {
         "main": (solvers, suites),
@@ -69,7 +73,16 @@ def test_our_crowded_study_fits_the_page(invent, store, tmp_path):
         source = (tmp_path / "tables" / f"{table}.tex").read_text(encoding="utf-8")
         assert [s.label for s in solvers if latex(s.label) not in source] == []
     text = "".join(pages(tmp_path / "report.pdf")).replace(" ", "")
-    assert [name for name in drawn_files(tmp_path) if name not in text] == ["findings.tex"]
+    apart = {re.sub(r"-\d+|\.tex", "", name) for name in drawn_files(tmp_path) if name not in text}
+    assert apart == {
+        "findings",
+        "shares",
+        "details",
+        "ladder",
+        "ablation-by-family",
+        "sensitivity-by-family",
+    }
+    assert words_of_the_abstract(tmp_path / "report.pdf") <= 120
     assert {f.stem for f in tmp_path.glob("figures/*.csv")} == {
         f.stem for f in tmp_path.glob("figures/*.pdf")
     }
@@ -106,7 +119,8 @@ def test_a_users_report_is_theirs(theirs):
     assert text[0].startswith(TITLE.removesuffix(" Жук"))
     assert "How $x_1$ 100% stands" in text[0]
     assert "one of the two suites that the study ran" in text[0]
-    assert not re.search("ExDIR|Gorodetsky|GKLS|eproduction", "".join(text))
+    assert words_of_the_abstract(theirs / "report.pdf") <= 120
+    assert not re.search("ExDIR|Gorodetsky|GKLS|eproduction|Rule", "".join(text))
 
 
 def test_figures_follow_the_order(theirs):
@@ -167,7 +181,7 @@ def test_figures_redraws_from_the_reference_and_runs_nothing(bare):
     assert not {"runs", "summary"} & {path.name for path in results.iterdir()}
     assert drawn_files(results) == drawn_files(bare / "direct")
     assert flaws((results / "logs" / "figures.log").read_text(encoding="utf-8")) == []
-    assert b"no run reached the headline target" in drawn_files(results)["findings.tex"]
+    assert b"no solver reached the target" in drawn_files(results)["standing.tex"]
 
 
 def test_a_latex_failure_shows_its_lines_and_keeps_the_figures(bare, tmp_path):

@@ -2,19 +2,20 @@
 
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
-from exdirect.report.article import literature, paper_methods, robustness
+from exdirect.report.article import literature, paper_methods
 from exdirect.report.options import read_settings
 from exdirect.report.output import Output
 from exdirect.report.sections import (
-    ablation,
     caveats,
     charts,
     comparison,
+    costs,
     details,
     duels,
-    sensitivity,
+    experiments,
     setup,
     shares,
     standing,
@@ -27,7 +28,7 @@ class Words(Output):
 
     def __init__(self, folder):
         super().__init__(folder)
-        self.numbers = {}
+        self.numbers, self.tables = {}, folder / "tables"
 
     def figure(self, name, *parts):
         self.numbers[name] = parts[0].numbers if parts else None
@@ -66,16 +67,13 @@ def number(problem):
     return int(problem.rpartition("/")[2])
 
 
-def test_on_a_lone_suite_every_solver_ahead_is_named(study, invent, out):
-    costs = {"mine": 300, "fast": 10, "fair": 100, "slow": 900}
+def test_on_a_lone_suite_the_rank_comes_with_its_test(study, invent, out):
+    trials = {"mine": 300, "fast": 10, "fair": 100, "slow": 900}
     suite = invent.suite("sink", "other", invent.numbered("sink", 8), (1e-2, 1e-3))
-    results = study(list(costs), [suite], lambda solver, *_: costs[solver.key])
-    for section in (standing, comparison):
-        section.build(results, out)
-    assert out.results["standing:other"].endswith(
-        "rank 3 of 4. It loses to fast and fair. Against its best rival, the test finds it worse."
+    standing.build(study(list(trials), [suite], lambda solver, *_: trials[solver.key]), out)
+    assert out.results["rank:other"].endswith(
+        "rank 3 of 4, and is clearly worse than the best other solver."
     )
-    assert out.results["ladder"].startswith(r"On \emph{sink}, going")
 
 
 @pytest.mark.parametrize(
@@ -89,26 +87,26 @@ def test_the_caveat_says_whether_any_optimum_is_known(study, invent, out, first,
 
 
 def test_the_report_opens_on_the_users_solver(study, classes, invent, out):
-    costs = {("mine", "plain"): 10, ("mine", "jump"): 300, ("exdir", "jump"): 50}
+    trials = {("mine", "plain"): 10, ("mine", "jump"): 300, ("exdir", "jump"): 50}
     solvers = ["exdir", "rival", replace(invent.solver("mine"), own=True)]
     results = study(
-        solvers, classes("plain", "jump", count=8), lambda s, c, *_: costs.get((s.key, c.name), 100)
+        solvers,
+        classes("plain", "jump", count=8),
+        lambda s, c, *_: trials.get((s.key, c.name), 100),
     )
     for section in (setup, standing, duels):
         section.build(results, out)
     assert out.results["title"] == "A benchmark of mine against two other solvers"
     assert "article" not in out.results
     assert out.results["rank:other"] == (
-        "mine ranks first on one of the two suites. Its worst is rank 3 of 3, on \\emph{jump}."
-    )
-    assert (
-        r"wins on \emph{plain}. It loses to exdir on \emph{jump}." in out.results["standing:other"]
+        "mine ranks first on one of the two suites; it is clearly better than the best other "
+        "solver on one, and clearly worse on one."
     )
     # Eight losses in eight have p = 2 / 2⁸, and two rivals double that.
     assert r"3 of 3 & 100\% & exdir & 100\% & 0--0--8 & 0.016 & \textbf{worse}" in out.read(
         "standing"
     )
-    assert "rival & 16 & 8 & 0 & 8 & 1.000 & unclear" in out.read("head-to-head")
+    assert "rival & 16 & 8--0--8 & 1.000 & unclear" in out.read("head-to-head")
     scatter = out.numbers["head-to-head"].set_index(["rival", "problem"])
     assert scatter.loc["exdir", "jump/3"][["trials", "rival_trials"]].tolist() == [300, 50]
 
@@ -116,19 +114,62 @@ def test_the_report_opens_on_the_users_solver(study, classes, invent, out):
 def test_too_few_runs_is_said_plainly(study, classes, out):
     results = study(["a", "b"], classes("plain", count=3), lambda s, *_: {"a": 1, "b": 900}[s.key])
     duels.build(results, out)
-    assert out.results["duels"].endswith("there are too few runs to tell a from b.")
+    assert "b & 3 & 3--0--0 & 0.250 & too few functions" in out.read("head-to-head")
+    assert "clearly better than no other solver" in out.results["duels"]
 
 
-def test_solving_nothing_is_no_second_place(study, classes, out):
+def test_a_solver_that_ran_a_part_has_no_rank_but_keeps_its_test(study, invent, out):
     def outcome(solver, suite, problem, seed):
-        return {("a", "plain"): 5, ("b", "jump"): 5}.get((solver.key, suite.name))
+        return 50 if solver.key != "part" else 5 if number(problem) <= 2 else "not-applicable"
 
-    standing.build(study(["a", "b", "c"], classes("plain", "jump", "tight"), outcome), out)
-    assert out.results["rank:other"] == (
-        "a ranks first on one of the three suites. "
-        r"It solves nothing on \emph{jump}, where another solver succeeds."
-    )
-    assert out.results["standing:other"].endswith(r"reached the target on \emph{tight}.")
+    suite = invent.suite("designs", "other", invent.numbered("designs", 11))
+    results = study(["part", "whole"], [suite], outcome, budgets={"part": 20})
+    for section in (standing, comparison, duels):
+        section.build(results, out)
+    assert r"part & \multicolumn{2}{c}{2 of 11 problems, 10N}" in out.read("ranks-other")
+    assert r"whole & \textbf{1}" in out.read("ranks-other")
+    assert r"{2 of 11 problems, 10N} & whole & 100\% & 2--0--0" in out.read("standing")
+    assert "whole & 2 & 2--0--0" in out.read("head-to-head")
+    assert "rank:other" not in out.results
+
+
+def test_variants_change_nothing_that_is_said_of_the_field(study, classes, invent, tmp_path):
+    mine = replace(invent.solver("mine"), own=True)
+    variants = [replace(mine, key=f"mine:n={n}", params={"n": n}) for n in range(4)]
+    trials = {"mine": 100, "a": 200, "b": 300}
+
+    def report(solvers):
+        results = study(solvers, classes("plain", count=8), lambda s, *_: trials.get(s.key, 5))
+        out = Words(tmp_path)
+        for section in (setup, standing, duels, shares, experiments):
+            section.build(results, out)
+        words = [out.results[key] for key in ("title", "rank:other", "duels", "shares:other")]
+        return words, out.read("standing"), out.results.get("table:variants")
+
+    *alone, table = report([mine, "a", "b"])
+    assert table is None
+    assert [*alone, "variants"] == [*report([mine, *variants, "a", "b"])]
+
+
+def test_the_seeds_are_given_by_their_share(study, invent, out):
+    suites = [invent.suite("many", "other", invent.numbered("many", 200))]
+    results = study([invent.solver("a", random=True)], suites, lambda *_: 9)
+    runs = results.runs
+    results.runs = runs[(runs["seed"] == 0) | (runs["problem"] == "many/1")]
+    setup.build(results, out)
+    assert out.results["seeds"].startswith(r"one seed in 99\% and three seeds in $<$1\% of the")
+
+
+def test_each_group_of_functions_has_its_own_shares(study, invent, out):
+    groups = ("smooth",) * 2 + ("multimodal",) * 4
+    suite = invent.suite("coco", "bbob", invent.numbered("coco", 6), groups=groups)
+    results = study(["a", "b"], [suite], lambda s, c, p, _: 5 if number(p) <= 3 else None)
+    shares.build(results, out)
+    charts.build(results, out)
+    assert "bbob: smooth & 1.00 &" in out.read("shares-by-group")
+    assert "bbob: multimodal & .25 &" in out.read("shares-by-group")
+    reached = out.numbers["data-profiles-by-group"].groupby("suites")["share"].max()
+    assert reached.to_dict() == {"coco: smooth": 1, "coco: multimodal": 0.25}
 
 
 def test_a_slow_peer_does_not_fail_on_trials_it_never_had(study, classes, out):
@@ -141,10 +182,10 @@ def test_a_slow_peer_does_not_fail_on_trials_it_never_had(study, classes, out):
     row = next(line for line in out.read("shares").splitlines() if line.startswith("slow"))
     assert row.startswith("slow & .67 [")
     assert row.endswith(r"& -- & -- & -- \tabularnewline")
-    assert r"slow & \textbf{1} & $^*$" in out.read("ranks-other")
+    assert r"slow & \textbf{1} & 10N" in out.read("ranks-other")
     assert "slow & 4$^*$ &" in out.read("details")
     # Within 20 trials the slow one solves four first, and neither solves the other two.
-    assert "slow & 6 & 0 & 2 & 4 &" in out.read("head-to-head")
+    assert "slow & 6 & 0--2--4 &" in out.read("head-to-head")
     ends = out.numbers["data-profiles-other"].groupby("solver")["trials_per_variable"].max()
     assert ends.to_dict() == {"fast": 5000, "slow": 10}
     ends = out.numbers["convergence-other"].groupby("solver")["trials"].max()
@@ -167,20 +208,19 @@ def test_leads_and_losses_at_equal_budgets(study, classes, out):
         return 100 if solver.key == "peer" else 15 if number(problem) <= 3 else None
 
     shares.build(study(["a", "peer"], classes("plain"), outcome), out)
-    said = out.results["shares:other"]
-    assert "ahead of the best peer in two" in said
-    assert "behind it in two" in said
-    assert r"furthest behind on \emph{plain} at $100N$, with .50 against 1.00 for peer" in said
+    assert out.results["shares:other"].endswith(
+        "is $+$.50 at $10N$, $+$.50 at $30N$, $-$.50 at $100N$ and $-$.50 at $300N$ trials."
+    )
 
 
 def test_outside_suites_come_first_and_say_what_tuning_saw(study, classes, invent, out):
-    note = {"outside": True, "tuning": False, "tuning_note": "Tuning used the other half."}
+    note = {"outside": True, "tuning": "unseen", "tuning_note": "Tuning used the other half."}
     suites = [*classes("plain"), invent.suite("theirs", "cutest", ["cutest/a"], **note)]
     results = study(["exdir-local", "b"], suites, lambda *_: 9)
     setup.build(results, out)
     standing.build(results, out)
     assert out.read("standing").index("theirs") < out.read("standing").index("plain")
-    assert out.results["tuned:outside"].endswith("not seen. Tuning used the other half.")
+    assert out.results["tuned:outside"].endswith("unseen. Tuning used the other half.")
     assert out.results["tuned:other"].endswith("not stated.")
 
 
@@ -190,9 +230,9 @@ def test_no_total_leaves_a_problem_out(study, invent, out):
     results = study(["a"], [cec], lambda s, c, p, seed: {"g04": 142, "g12": 1}.get(p[-3:]))
     for section in (standing, comparison, literature):
         section.build(results, out)
-    assert r"2 of 3 on \emph{cec} (not g02)" in out.results["unsolved"]
+    assert r"1 of 1} & 67\%" in out.read("standing")
     assert r"a & $>$1000 & 142 & 1 \tab" in out.read("published-cec2006")
-    assert out.results["lucky"].startswith("On g12, some solvers succeed at their very first")
+    assert out.results["lucky"].startswith("On g12, a solver succeeds at its very first")
 
 
 def test_stored_results_name_their_study_and_commit(study, classes, invent, out):
@@ -231,7 +271,7 @@ def test_crashing_early_gains_no_rank_and_names_the_command(study, classes, out)
     results = study(["brittle", "exdir"], classes("plain"), outcome)
     for section in (caveats, comparison, details):
         section.build(results, out)
-    assert r"the lead goes to exdir (100\% solved)" in out.results["field:other"]
+    assert r"exdir & \textbf{1} & 100\%" in out.read("ranks-other")
     assert "brittle & 1/6 & $>$10k & $>$10k & " in out.read("details")
     assert "brittle & crashed & 5 & " in out.read("failures")
     assert "exdirect try brittle plain/2 -{}-budget 10000 -{}-seed 0" in out.read("failures")
@@ -247,7 +287,7 @@ def test_not_applicable_is_not_a_failure(study, classes, out):
     assert "boxed" not in out.read("ranks-other")
     assert "Not run on constrained GKLS" in out.read("solvers")
     assert out.results["failures"].startswith("No run")
-    assert "has no rival" in out.results["rank:other"]
+    assert "no other ran them all" in out.read("standing")
     assert "duels" not in out.results
 
 
@@ -258,10 +298,11 @@ def test_the_cost_of_a_jump(study, classes, out, victim, words):
     def outcome(solver, suite, problem, seed):
         return 10 * number(problem) * (3 if (solver.key, suite.variant) == (victim, "jump") else 1)
 
-    results = study(["exdir-diag", "ags"], classes("plain", "jump"), outcome)
-    robustness.build(results, out)
+    suites = [replace(suite, budget=3000) for suite in classes("plain", "jump", count=100)]
+    results = study(["exdir-diag", "ags"], suites, outcome)
+    costs.build(results, out)
     paper_methods.build(results, out)
-    assert f"clearly higher for {victim}, at 3.00 times" in out.results["cost:jump"]
+    assert out.numbers["costs"].set_index("solver")["ratio"][victim] == pytest.approx(3)
     assert words in out.results["lipschitz"]
 
 
@@ -274,29 +315,31 @@ def test_a_contrast_within_the_noise_is_not_claimed(study, classes, out):
     assert "do not establish" in out.results["lipschitz"]
 
 
-def test_variations_are_set_against_their_own_base(study, classes, invent, out):
-    varied = [
-        invent.solver("half", method="exdir", alpha_scale=0.5),
-        invent.solver("no-a", method="exdir-local", without=["a"]),
-        invent.solver("no-b", method="exdir-local", without=["b"]),
-    ]
-    costs = {"exdir": 100, "half": 25, "exdir-local": 10, "no-a": 20, "no-b": 5}
-    suites = classes("plain")
-    results = study(
-        ["exdir", "exdir-local"],
-        suites,
-        lambda solver, _, problem, seed: costs[solver.key] * number(problem),
-        {"sensitivity": (varied[:1], suites), "ablation": (varied[1:], suites)},
+def test_any_experiment_shows_the_score_against_what_it_varies(study, classes, invent, out):
+    base = replace(invent.solver("mine"), defaults={"rho": 0.1, "without": []})
+    varied = {"a": {"rho": 0.4}, "b": {"rho": 0.05}, "c": {"without": ["x_y"]}}
+    entries = [base, *(replace(base, key=key, params=each) for key, each in varied.items())]
+    trials, suites = (
+        {"mine": 100, "a": 10, "b": 1000, "c": 100, "peer": 200},
+        classes("plain", count=8),
     )
-    sensitivity.build(results, out)
-    ablation.build(results, {"a": "Does a.", "unused": "Does nothing."}, out)
-    assert (
-        r"largest clear gain comes from $\alpha$ multiplied by $0.5$" in out.results["sensitivity"]
-    )
-    assert "0.25 times" in out.results["sensitivity"]
-    assert r"clearly worse without \texttt{a}" in out.results["ablation"]
-    assert r"clearly better without \texttt{b}" in out.results["ablation"]
-    assert out.results["ingredients"] == r"\item \texttt{a}: Does a."
+    more = {"ρ & more": (entries, suites), "plain": ([base, invent.solver("peer")], suites)}
+    experiments.build(study([base], suites, lambda s, *_: trials[s.key], more), out)
+
+    name = experiments.file_name("ρ & more")
+    drawn = out.numbers[name]
+    assert drawn["value"].tolist() == ["0.05", "0.1", "0.4", "nothing", "x_y"]
+    expected = 1 - np.log([1000, 100, 10, 100, 100]) / np.log(10_001)
+    assert drawn["score"].to_numpy() == pytest.approx(expected)
+    assert ((drawn["score_low"] < expected) & (expected < drawn["score_high"])).all()
+    rows = {
+        line.split()[1]: line for line in out.read(name).splitlines() if line.startswith(r"\quad")
+    }
+    assert r"8--0--0 & 0.016 & \textbf{better}" in rows["0.4"]
+    assert r"0--0--8 & 0.016 & \textbf{worse}" in rows["0.05"]
+    assert "0--8--0 & 1.000 & unclear" in rows[r"x\_y"]
+    assert r"0--0--8 & 0.008 & \textbf{worse}" in out.read("experiment-plain")
+    assert out.results["experiments"].count(r"\experiment{") == 2
 
 
 def test_only_whole_classes_confirm_a_published_mean(study, invent, out):

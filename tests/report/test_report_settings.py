@@ -78,7 +78,7 @@ def view(summary, **figures):
 
 
 def in_colour(results):
-    return {solver.key for solver in results.shown if results.looks[solver.key].highlighted}
+    return {solver.key for solver in results.shown if results.styles[solver.key].highlighted}
 
 
 def test_the_subject_and_its_strongest_rivals_are_in_colour(crowd):

@@ -1,25 +1,19 @@
 """A study folder, apart from the package and with an awkward name, in which to run Snakemake."""
 
 import os
-import shutil
 import subprocess
 import sys
-from pathlib import Path
 
 import pytest
 
+from exdirect.benchmark import scaffold
 from exdirect.benchmark.summary import read_summary
-
-ROOT = Path(__file__).parents[2]
 
 
 class StudyFolder:
-    def __init__(self, path):
+    def __init__(self, path, make=scaffold.lay_out):
         self.path = path
-        for name in ("config", "paper", "problems", "profiles", "workflow"):
-            shutil.copytree(ROOT / name, path / name)
-        for file in [ROOT / "Snakefile", *ROOT.glob("environment.yml")]:
-            shutil.copy(file, path)
+        make(path)
 
     def write(self, name, text):
         (self.path / name).parent.mkdir(exist_ok=True)
@@ -51,6 +45,11 @@ class StudyFolder:
 
     def summary(self, preset):
         return read_summary(self.path / "results" / preset / "summary")
+
+
+@pytest.fixture
+def study_folder():
+    return StudyFolder
 
 
 @pytest.fixture

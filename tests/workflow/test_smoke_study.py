@@ -33,7 +33,10 @@ def test_the_smoke_preset_ends_in_a_report(study):
     assert study.summary("mine").study.experiments["main"].solvers == ("mine", *main)
 
     stored = study.path / "results/reference/smoke/runs.csv.xz"
-    write_text(stored, read_text(stored).replace(",ok,", ",error,", 1))
+    write_text(
+        stored,
+        re.sub(r"(?m)^(main,sobol,controller,controller,0),ok,", r"\1,error,", read_text(stored)),
+    )
     output = study.run("verify", "--config", "preset=smoke", fails=True)
-    assert "1 differences" in output
+    assert "3 differences" in output  # one for each target
     assert "reference [status error" in study.read("results/smoke/differences.txt")

@@ -23,7 +23,7 @@ Add = Callable[..., Callable[..., object]]
 
 
 class _Version(argparse.Action):
-    def __call__(self, parser: argparse.ArgumentParser, *_: object) -> None:  # type: ignore[override]
+    def __call__(self, parser: argparse.ArgumentParser, *_: object) -> None:
         print("exdirect", exdirect.__version__)
         parser.exit()
 
@@ -33,7 +33,7 @@ def parse(words: Sequence[str]) -> tuple[str, dict[str, Any]]:
     parser = argparse.ArgumentParser(prog="exdirect")
     parser.add_argument("--version", action=_Version, nargs=0, help="print the version")
     for name in _STUDY:  # These may also stand before the subcommand.
-        parser.add_argument(f"--{name}", **_OPTIONS[name] | {"help": argparse.SUPPRESS})
+        parser.add_argument(f"--{name}", **{**_OPTIONS[name], "help": argparse.SUPPRESS})
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
 
     def add(
@@ -45,7 +45,7 @@ def parse(words: Sequence[str]) -> tuple[str, dict[str, Any]]:
         for path in paths.split():
             command.add_argument(path, type=Path, metavar=path.upper())
         for option in options:
-            inherited = {"default": argparse.SUPPRESS} if option in _STUDY else {}
+            inherited: dict[str, Any] = {"default": argparse.SUPPRESS} if option in _STUDY else {}
             command.add_argument(f"--{option}", **_OPTIONS[option] | inherited)
         return command.add_argument
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -21,6 +21,8 @@ from exdirect.report.tabular import chunks
 MOST_WITH_BANDS = 3
 _MARKERS_PER_CURVE = 3
 _BACKGROUND: Keywords = {"color": GREY, "linewidth": 0.55, "zorder": 2}
+_BEST: Keywords = {"color": "0.4", "linewidth": 1.1, "zorder": 2.5}
+_BEST_LETTERS = 20
 _END: Keywords = {"marker": "|", "markersize": 6, "linestyle": "none", "zorder": 7}
 
 
@@ -35,12 +37,16 @@ class Steps(NamedTuple):
 
 @dataclass(frozen=True)
 class Panel:
-    """`suites` and `targets` identify the panel in the CSV file, and `title` is plain text."""
+    """`suites` and `targets` identify the panel in the CSV file, and `title` is plain text.
+
+    The `best` solver is named in the panel, unless the legend has it.
+    """
 
     suites: str
     targets: str
     title: str
     curves: Mapping[str, Steps]
+    best: str | None = None
 
 
 @dataclass(frozen=True)
@@ -53,6 +59,7 @@ class Chart:
         columns: The names of the arrays of `Steps` in the CSV file; two if there is no band.
         frame: Sets a panel's vertical axis, and returns where the horizontal one starts.
         same_scale: Whether all panels have one vertical axis.
+        free_corner: Where its curves seldom pass.
     """
 
     across: str
@@ -60,6 +67,7 @@ class Chart:
     columns: tuple[str, ...]
     frame: Callable[[Axes, Panel], float]
     same_scale: bool = True
+    free_corner: Literal["upper left", "lower left", "lower right"] = "upper left"
 
 
 def frame_shares(axes: Axes, panel: Panel) -> float:
@@ -131,6 +139,16 @@ def _draw_panel(axes: Axes, chart: Chart, panel: Panel, styles: Mapping[str, Sol
     for key, curve in panel.curves.items():
         solver = styles[key]
         line = style.line(solver) if solver.highlighted else _BACKGROUND
+        if key == panel.best and not solver.highlighted:
+            line = _BEST
+            name = Line2D([], [], **line, label=style.label(solver, _BEST_LETTERS))
+            axes.legend(
+                handles=[name],
+                fontsize="small",
+                handlelength=1,
+                borderaxespad=0.1,
+                loc=chart.free_corner,
+            )
         axes.step(curve.x, curve.y, where="post", **line)
         if curve.x[-1] < end:
             axes.plot(curve.x[-1], curve.y[-1], color=line["color"], **_END)

@@ -6,7 +6,6 @@ Gorodetsky's experiments serve if the settings include them and the summary has 
 
 import re
 from collections.abc import Callable, Sequence
-from functools import partial
 from pathlib import Path
 
 from matplotlib.figure import Figure
@@ -16,19 +15,19 @@ from exdirect.benchmark.files import StudyError, stored, write_text
 from exdirect.benchmark.placements import Replay
 from exdirect.benchmark.summary import Summary, read_summary
 from exdirect.report import style
-from exdirect.report.article import parts, robustness
+from exdirect.report.article import parts
 from exdirect.report.options import Settings
 from exdirect.report.output import Drawing, Output
 from exdirect.report.page.document import document
 from exdirect.report.sections import (
-    ablation,
     caveats,
     charts,
     comparison,
+    costs,
     details,
     duels,
+    experiments,
     placements,
-    sensitivity,
     setup,
     shares,
     standing,
@@ -36,10 +35,11 @@ from exdirect.report.sections import (
 )
 from exdirect.report.typeset import typeset
 from exdirect.report.view import View
+from exdirect.support.names import fold
 
 _FROM_RUNS = (
     *(setup, caveats, standing, duels, charts, shares, comparison),
-    *(robustness, sensitivity, details, timings),
+    *(costs, experiments, details, timings),
 )
 _PREVIEW = Settings(width=8.4, font_size=10.5, dpi=130)
 
@@ -92,7 +92,6 @@ def draw(
     with style.figure_style(results.settings, _texts(results, replays)):
         for section in _FROM_RUNS:
             section.build(results, out)
-        ablation.build(results, article.ingredients, out)
         article.build(results, out)
         placements.build(results, replays, out)
     out.close()
@@ -140,8 +139,10 @@ def _open(
 def _texts(results: View, replays: Sequence[Replay] = ()) -> list[str]:
     """The user's texts that a figure may show, for which it needs fonts."""
     texts = [solver.label + solver.key for solver in results.study.solvers]
-    texts += [suite.title + suite.family for suite in results.study.suites]
-    return texts + [replay.request.problem for replay in replays]
+    texts += [
+        suite.title + suite.family + "".join(set(suite.groups)) for suite in results.study.suites
+    ]
+    return texts + [replay.request.problem + "".join(replay.names) for replay in replays]
 
 
 def _figures(
@@ -149,26 +150,18 @@ def _figures(
 ) -> dict[str, Callable[[], list[Drawing]]]:
     """For each name, what draws that figure alone. Without data, it draws nothing."""
 
-    def drawn_by(build: Callable[[View, Output], None], name: str) -> list[Drawing]:
-        out = Output()
-        build(results, out)
-        return out.drawings.get(name, [])
-
-    sections = {"head-to-head": duels.build, "costs": robustness.build}
-    sections |= {"sensitivity": sensitivity.build}
-    return {
-        **charts.figures(results),
-        **{name: partial(drawn_by, build, name) for name, build in sections.items()},
-        **article.figures(results),
-        **placements.figures(results, replays),
-    }
+    sections = (charts, duels, costs, experiments, article)
+    found = {name: make for each in sections for name, make in each.figures(results).items()}
+    return found | placements.figures(results, replays)
 
 
 def _meant(name: str, names: Sequence[str]) -> tuple[str, int]:
-    """A figure, and its page or 0. An opening that only one name has stands for it."""
+    """A figure, and its page or 0. An opening stands for the first name that has it."""
     if name in names:
         return name, 0
+    if (experiment := experiments.file_name(fold(name))) in names:
+        return experiment, 0
     if found := re.fullmatch(r"(.+)-(\d+)", name):
         return found[1], int(found[2])
     opening = [each for each in names if each.startswith(f"{name}-")]
-    return opening[0] if len(opening) == 1 else name, 0
+    return opening[0] if opening else name, 0

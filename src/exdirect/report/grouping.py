@@ -21,6 +21,7 @@ _FAMILIES = {
     "cgkls": ("constrained GKLS", "constrained GKLS"),
     "gkls": ("GKLS", "box-constrained GKLS"),
     "cec2006": ("CEC 2006", "CEC 2006"),
+    "coco-constrained": ("COCO's protocol", "bbob-constrained under COCO's protocol"),
     "cutest": ("CUTEst", "CUTEst"),
     "engineering": ("engineering", "the engineering designs"),
     "paper": ("Gorodetsky", "Gorodetsky's problems"),
@@ -64,12 +65,16 @@ class Case:
 
 @dataclass(frozen=True, eq=False)
 class Pool:
-    """Suites that are shown as one. `title` is plain text, and `phrase` LaTeX for a sentence."""
+    """Suites that are shown as one. `title` is plain text, and `phrase` LaTeX for a sentence.
+
+    With a `group`, its samples and its size are of that group's functions alone.
+    """
 
     key: str
     title: str
     phrase: str
     suites: tuple[SuiteInfo, ...]
+    group: str | None = None
 
     @property
     def name(self) -> str:
@@ -81,7 +86,7 @@ class Pool:
 
     @property
     def size(self) -> int:
-        return len({problem for suite in self.suites for problem in suite.problems})
+        return len({problem for suite in self.suites for problem in suite.problems_in(self.group)})
 
     @property
     def cases(self) -> list[Case]:
@@ -141,6 +146,20 @@ def for_panels(suites: Sequence[SuiteInfo]) -> list[Pool]:
             title = f"{family.title}, {group[0].dimension}-D"
             pooled = Pool("+".join(s.name for s in group), title, _in_a_sentence(title), group)
             pools.append(pooled if group[1:] else alone(group[0]))
+    return pools
+
+
+def by_group(suites: Sequence[SuiteInfo]) -> list[Pool]:
+    """A pool for each group of functions in each family, over all its dimensions."""
+    pools = []
+    for family in by_family(suites):
+        groups = dict.fromkeys(group for suite in family.suites for group in suite.groups if group)
+        for group in groups if len(groups) > 1 else ():
+            members = tuple(suite for suite in family.suites if group in suite.groups)
+            title = f"{family.title}: {group}"
+            pools.append(
+                Pool(f"{family.key}:{group}", title, _in_a_sentence(title), members, group)
+            )
     return pools
 
 

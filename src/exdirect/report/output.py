@@ -83,7 +83,7 @@ class Output:
             for suffix in self._formats:
                 figure.savefig(self._path("figure", file, suffix), metadata=_UNDATED.get(suffix))
             # As objects, numbers keep every digit.
-            kinds = {c: "object" if is_numeric_dtype(numbers[c]) else "str" for c in numbers}
+            kinds = {str(c): "object" if is_numeric_dtype(numbers[c]) else "str" for c in numbers}
             write_table(self._path("figure", file, "csv"), numbers, kinds)
 
     def add_figures(self, figures: Figures) -> None:

@@ -81,7 +81,7 @@ class StyledFigure(Figure):
 
     def __init__(self, *args: Any, **keywords: Any) -> None:
         super().__init__(*args, **keywords)
-        self._style = {key: rcParams[key] for key in rcParams if key != "backend"}
+        self._style: Any = {key: rcParams[key] for key in rcParams if key != "backend"}
 
     def draw(self, renderer: RendererBase) -> None:
         with rc_context(self._style):

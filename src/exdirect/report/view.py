@@ -10,6 +10,7 @@ from exdirect.benchmark.files import StudyError
 from exdirect.benchmark.statistics import (
     ALL_TARGETS,
     HEADLINE,
+    Field,
     Outcomes,
     Ratio,
     Sample,
@@ -22,12 +23,12 @@ from exdirect.benchmark.statistics.samples import MAIN
 from exdirect.benchmark.summary import SolverInfo, SuiteInfo, Summary, retarget
 from exdirect.report import wording
 from exdirect.report.grouping import Case, Pool, by_family, by_origin, cases_of, for_panels
-from exdirect.report.looks import Look, assign_looks
 from exdirect.report.options import Settings
+from exdirect.report.palette import SolverStyle, assign_styles
 
 # More lines than this cannot be told apart in black and white.
 _MOST_IN_COLOUR = 6
-_RIVALS_IN_COLOUR = 4
+_OTHERS_IN_COLOUR = 4
 
 
 class View:
@@ -42,26 +43,26 @@ class View:
     """
 
     def __init__(self, summary: Summary, settings: Settings | None = None) -> None:
-        self.settings = settings = _checked(summary, settings or Settings())
+        self.settings = settings = (settings or Settings()).for_study(summary.study)
         self.summary = _relabelled(_at_tolerances(summary, settings), settings)
         self.study = study = self.summary.study
-        self.outcomes = Outcomes(self.summary)
+        self._newcomers = study.newcomers
+        listed = study.solvers_of(MAIN)
+        self.subject = study.solver(settings.solver or [*self._newcomers, *listed][0].key)
+        self.outcomes = Outcomes(self.summary, self.subject.key)
         self.runs = self.summary.runs.drop_duplicates(["solver", "suite", "problem", "seed"])
         self.suites = sorted(_chosen(self.summary, settings), key=lambda suite: not suite.outside)
-        self.solvers = study.solvers_of(MAIN)
-        self._newcomers = [solver for solver in self.solvers if solver in study.newcomers]
-        candidates = [*self._newcomers, *self.solvers]
-        self.subject = study.solver(settings.solver) if settings.solver else candidates[0]
         names = [suite.name for suite in self.suites]
-        rivals = (s for s in self.rivals if not s.stored or len(self.outcomes.sample(s.key, names)))
-        self.solvers = [self.subject, *rivals]
+        kept = (s for s in listed if not s.stored or len(self.outcomes.sample(s.key, names)))
+        self.solvers = [self.subject, *(solver for solver in kept if solver != self.subject)]
         self.shown = [study.solver(key) for key in settings.solvers] or self.solvers
-        self._rankings: dict[tuple[str, ...], list[Standing]] = {}
+        self._rankings: dict[tuple[str | None, ...], list[Standing]] = {}
 
     @property
     def title(self) -> str:
-        rivals = len(self.solvers) - 1
-        against = f" against {wording.counted(rivals, 'other solver')}" if rivals else ""
+        against = f" against {wording.counted(len(self.others), 'other solver')}" * bool(
+            self.others
+        )
         return self.settings.title or f"A benchmark of {self.subject.label}{against}"
 
     @property
@@ -69,8 +70,9 @@ class View:
         return self.settings.author
 
     @property
-    def rivals(self) -> list[SolverInfo]:
-        return [solver for solver in self.solvers if solver != self.subject]
+    def others(self) -> list[SolverInfo]:
+        """The field without the subject, and without the variants of any solver under study."""
+        return [solver for solver in self.solvers[1:] if solver.key not in self.outcomes.variants]
 
     @property
     def is_article(self) -> bool:
@@ -83,33 +85,38 @@ class View:
         return by_origin(self.suites)
 
     @cached_property
-    def looks(self) -> dict[str, Look]:
-        """In colour are the subject, the user's other solvers, and the strongest rivals."""
+    def styles(self) -> dict[str, SolverStyle]:
+        """In colour are the subject, the user's other solvers, and the strongest others."""
         first = [self.subject, *self._newcomers]
         if self.is_article:
             first += filter(None, map(self.entry, ("exdir", "exdir-diag")))
         leading = list(dict.fromkeys(solver.key for solver in first))
         chosen = [*self.settings.highlight, *self.settings.solvers]
-        order = list(dict.fromkeys([*leading[:1], *chosen, *leading, *self._strongest_rivals()]))
+        order = list(dict.fromkeys([*leading[:1], *chosen, *leading, *self._strongest_others()]))
         if self.settings.highlight:
             highlighted = list(self.settings.highlight)
         elif self.settings.solvers or len(self.solvers) <= _MOST_IN_COLOUR:
             highlighted = [solver.key for solver in self.shown]
         else:
-            highlighted = order[: min(len(leading) + _RIVALS_IN_COLOUR, _MOST_IN_COLOUR)]
+            highlighted = order[: min(len(leading) + _OTHERS_IN_COLOUR, _MOST_IN_COLOUR)]
         labels = dict.fromkeys(order, "") | {s.key: s.label for s in self.study.solvers}
-        return assign_looks(labels, [*highlighted, *self.settings.colours], self.settings.colours)
+        return assign_styles(labels, [*highlighted, *self.settings.colours], self.settings.colours)
 
-    def _strongest_rivals(self) -> list[str]:
-        """By the number of panels in which each is the best rival, and then by its ranks."""
-        best: Counter[str] = Counter()
-        merit = dict.fromkeys((rival.key for rival in self.rivals), 0.0)
-        for pool in for_panels(self.suites):
-            rivals = [s for s in self.ranking(pool) if s.solver in merit and s.share > 0]
-            best.update(standing.solver for standing in rivals[:1])
-            for standing in rivals:
+    def _strongest_others(self) -> list[str]:
+        """By the number of panels in which each is the best, and then by its ranks."""
+        pools = for_panels(self.suites)
+        best = Counter(map(self.best_other, pools))
+        merit = dict.fromkeys((other.key for other in self.others), 0.0)
+        for standing in (standing for pool in pools for standing in self.ranking(pool)):
+            if standing.solver in merit and standing.rank and standing.share:
                 merit[standing.solver] += 1 / standing.rank
         return sorted(merit, key=lambda key: (-best[key], -merit[key]))
+
+    def best_other(self, pool: Pool) -> str | None:
+        """The key of the best-ranked of the `others` that has a success there."""
+        keys = [other.key for other in self.others]
+        ranked = (each.solver for each in self.ranking(pool) if each.rank and each.share)
+        return next(filter(keys.__contains__, ranked), None)
 
     def entry(self, solver: str) -> SolverInfo | None:
         """The main comparison's entry for a solver, with default parameters if there is one."""
@@ -127,26 +134,26 @@ class View:
         pools = self.families(experiment).values()
         return [case for pool in pools if family in (None, pool.key) for case in pool.cases]
 
-    def field(self, pool: Pool, target: str = HEADLINE) -> dict[str, Sample]:
+    def field(self, pool: Pool, target: str = HEADLINE) -> Field:
         """The runs of each solver that was run on any of the pool's problems."""
         keys = [solver.key for solver in self.solvers]
-        return self.outcomes.field(pool.names, target, keys, partial=True)
+        return self.outcomes.field(pool.names, target, keys, partial=True, group=pool.group)
 
     def drawn(self, pool: Pool, target: str = HEADLINE) -> dict[str, Sample]:
         """The runs of each shown solver that was run on all of the pool's problems."""
-        return self.outcomes.field(pool.names, target, [solver.key for solver in self.shown])
+        keys = [solver.key for solver in self.shown]
+        return self.outcomes.field(pool.names, target, keys, group=pool.group)
 
     def profiled(self, pool: Pool) -> str:
         """Profiles and shares count all targets, unless the user has chosen a tolerance."""
         return HEADLINE if self.settings.tolerances.keys() & set(pool.names) else ALL_TARGETS
 
     def ranking(self, pool: Pool) -> list[Standing]:
-        """Best first; empty if no solver reached the headline target on any problem."""
-        key = tuple(pool.names)
+        """Best first and the unranked last; empty if no solver reached the headline target."""
+        key = (pool.group, *pool.names)
         if key not in self._rankings:
             field = self.field(pool)
-            ranked = [standing for standing in ranking(field) if standing.rank]
-            self._rankings[key] = ranked if any(s.solved for s in field.values()) else []
+            self._rankings[key] = ranking(field) if any(s.solved for s in field.values()) else []
         return self._rankings[key]
 
     def sample(self, solver: SolverInfo, case: Case, target: str = HEADLINE) -> Sample:
@@ -179,28 +186,6 @@ class View:
         suites = [suite for suite in self.study.suites if suite.family == family]
         cases = [case for suite in suites for case in cases_of(suite) if self.applies(solver, case)]
         return sorted(cases, key=lambda case: (len(case.problems), case.suite.budget))
-
-    def variations(self, experiment: str, parameter: str) -> list[tuple[SolverInfo, SolverInfo]]:
-        """The experiment's entries that set a parameter, each with the entry that leaves it be."""
-        pairs = []
-        for varied in self.study.solvers_of(experiment):
-            rest = {key: value for key, value in varied.params.items() if key != parameter}
-            if rest != varied.params:
-                alike = (s for s in self.study.solvers if s.solver == varied.solver)
-                pairs += [(varied, base) for base in alike if base.params == rest][:1]
-        return pairs
-
-
-def _checked(summary: Summary, settings: Settings) -> Settings:
-    study = summary.study
-    labels = {solver.key: solver.label for solver in study.solvers}
-    try:
-        return settings.checked(labels, {suite.name: suite.problems for suite in study.suites})
-    except StudyError as error:
-        raise StudyError(
-            f"{error} This is the stored summary of {study.preset}. If the preset has more by now, "
-            "run the study first."
-        ) from None
 
 
 def _chosen(summary: Summary, settings: Settings) -> list[SuiteInfo]:

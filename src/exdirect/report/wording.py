@@ -80,13 +80,6 @@ def times(value: Ratio) -> str:
     return text
 
 
-def classes_counted(value: Ratio, classes: int) -> str:
-    """A remark for a ratio that leaves out the classes in which neither side succeeded."""
-    if value.classes == classes:
-        return ""
-    return f", over the {number(value.classes)} of {number(classes)} classes that either solves"
-
-
 def fraction(value: float, *, signed: bool = False) -> str:
     """A share or a difference of shares, to two decimals and with no leading zero."""
     digits = f"{abs(value):.2f}".removeprefix("0")
@@ -102,13 +95,11 @@ def fraction_with(value: float, interval: Interval | None, *, signed: bool = Fal
     return f"{text} [{fraction(interval.low)}, {fraction(interval.high)}]"
 
 
-def verdict(duel: Duel) -> str:
-    """A duel's verdict for a table."""
-    return _UNDECIDED.get(duel.verdict) or bold(duel.verdict)
-
-
-def p_value(p: float) -> str:
-    return "$<$0.001" if p < 0.001 else f"{p:.3f}"
+def tested(duel: Duel) -> list[str]:
+    """A table's cells for the wins, ties and losses, the corrected p-value and the verdict."""
+    p = "$<$0.001" if duel.p_adjusted < 0.001 else f"{duel.p_adjusted:.3f}"
+    verdict = _UNDECIDED.get(duel.verdict) or bold(duel.verdict)
+    return [f"{duel.wins}--{duel.ties}--{duel.losses}", p, verdict]
 
 
 def tolerance(target: Target) -> str:
@@ -156,6 +147,10 @@ def number(count: int) -> str:
     return _WORDS[count] if count < len(_WORDS) else integer(count)
 
 
+def how_many(count: int) -> str:
+    return number(count) if count else "none"
+
+
 def counted(count: int, noun: str, plural: str = "") -> str:
     return f"{number(count)} {noun if count == 1 else plural or noun + 's'}"
 
@@ -167,7 +162,7 @@ def out_of(part: int, whole: int, noun: str, plural: str = "") -> str:
     things = counted(whole, noun, plural)
     if part == whole:
         return f"both {plural or noun + 's'}" if whole == 2 else f"all {things}"
-    return f"{number(part) if part else 'none'} of the {things}"
+    return f"{how_many(part)} of the {things}"
 
 
 def listed(items: Iterable[str], conjunction: str = "and") -> str:

@@ -27,7 +27,7 @@ class Entry:
 
     @cached_property
     def key(self) -> str:
-        settings = [f"{name}={_show(value)}" for name, value in self.params.items()]
+        settings = [f"{name}={shown(value)}" for name, value in self.params.items()]
         return ":".join([self.solver.name, *settings])
 
     @cached_property
@@ -36,7 +36,7 @@ class Entry:
 
     @property
     def label(self) -> str:
-        settings = [f"{name.replace('_', ' ')} {_show(v)}" for name, v in self.params.items()]
+        settings = [f"{name.replace('_', ' ')} {shown(v)}" for name, v in self.params.items()]
         return self.options.get("label", ", ".join([self.solver.label, *settings]))
 
     def with_seed(self, seed: int) -> Callable[[Any], object]:
@@ -76,9 +76,10 @@ class Entry:
         return "; ".join(parts)
 
 
-def _show(value: Any) -> str:
+def shown(value: Any) -> str:
+    """A parameter's value as keys and labels spell it."""
     if isinstance(value, list):
-        return "+".join(map(_show, value))
+        return "+".join(map(shown, value))
     if isinstance(value, float):
         return str(value).removesuffix(".0").replace("inf", ".inf")
     return str(value)

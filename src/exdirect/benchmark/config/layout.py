@@ -9,10 +9,11 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from exdirect.benchmark.config.settings import fold, match_name, read_yaml
+from exdirect.benchmark.config.settings import match_name, read_yaml
 from exdirect.benchmark.files import StudyError, read_text
 from exdirect.benchmark.fingerprints import digest
 from exdirect.benchmark.scaffold import REFERENCES, source_folder, why_outdated
+from exdirect.support.names import fold
 
 DEFAULT_PRESET = "full"
 

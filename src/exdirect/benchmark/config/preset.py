@@ -13,7 +13,6 @@ from exdirect.benchmark.config.own_problems import OwnProblems
 from exdirect.benchmark.config.settings import (
     Unquoted,
     conform,
-    fold,
     match_name,
     matches,
     read_yaml,
@@ -22,6 +21,7 @@ from exdirect.benchmark.config.solvers import Solve, find_solvers
 from exdirect.benchmark.config.suites import Definition, Suite, read_definitions
 from exdirect.benchmark.files import StudyError
 from exdirect.benchmark.repeating import COMPARE
+from exdirect.support.names import fold
 
 if TYPE_CHECKING:
     from exdirect.benchmark.summary import SolverInfo

@@ -66,7 +66,7 @@ class Judge:
         """For each target, whether a point with that score reaches it."""
         if self._centre is None or score == math.inf:
             return [score <= level for level in self._levels]
-        return (np.abs(point - self._centre) <= self._radii).all(axis=1).tolist()
+        return [*map(bool, np.all(np.abs(point - self._centre) <= self._radii, axis=1))]
 
     def disproof(self, point: Array, value: float, constraints: Array) -> str:
         """Words for a point that beats the proven optimum, if this one shows that there is one.

@@ -188,7 +188,7 @@ class Meter:
         inside = (points >= self._lower).all() and (points <= self._upper).all()
         if inside and self._has_integers:
             points = self._rounded(points)
-        keys = points.view(self._key_type).ravel().tolist()
+        keys: list[Any] = points.view(self._key_type).ravel().tolist()
         if not (inside and len(set(keys)) == len(keys) and self._rows.keys().isdisjoint(keys)):
             return self._evaluate_singly(points)
 

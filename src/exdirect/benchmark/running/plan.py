@@ -139,7 +139,7 @@ class Plan:
 
     def reproduction_fingerprint(self) -> str:
         folders = "engine", "history", "inputs", "local", "loop", "problems", "support"
-        files = "[!c]*.py", "benchmark/reproduction.py", *(f"{name}/**/*.py" for name in folders)
+        files = "[!c]*.py", "benchmark/**/reproduc*.py", *(f"{name}/**/*.py" for name in folders)
         return digest(package_fingerprint(*files), [*map(version, ("numba", "numpy", "scipy"))])
 
     def summary_fingerprint(self) -> str:

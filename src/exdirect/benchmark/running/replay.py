@@ -194,7 +194,7 @@ def _make_trials(plan: Plan, stored: _StoredRun, file: TextIO) -> NoReturn:
     writer.end()
 
 
-def _listed_trials(plan: Plan, stored: _StoredRun) -> tuple[Callable[[Task], None], int]:
+def _listed_trials(plan: Plan, stored: _StoredRun) -> tuple[Callable[[Task], object], int]:
     """A solver that tries what a program in another language has listed, and its seed."""
     wanted = stored.suite.name, stored.request.problem, stored.request.seed
     for batch in plan.batches_of(stored.solver.key).values():
@@ -258,7 +258,8 @@ def _write(file: TextIO, **fields: Any) -> None:
 def _read(run: _StoredRun, folder: Path) -> Replay:
     """What the run's file has. A line that is not whole ends it."""
     found, path = Replay(run.request, run.name, run.trials), run.file(folder)
-    trials, scores = [], {}
+    trials: list[list[float]] = []
+    scores: dict[int, float] = {}
     for line in path.read_bytes().splitlines() if path.exists() else ():
         try:
             fields = json.loads(line)

@@ -185,11 +185,10 @@ def _execute(
     """Send two outcomes: one at the stop, in case the solver never returns, and the final one."""
 
     def timed(outcome: RunResult) -> RunResult:
-        nonlocal times
         if not times:
             cpu, wall = (clock.read() - start).tolist()
             evaluating = cpu * min(tally.stopwatch[0] / wall, 1.0)
-            times = {"seconds": round(cpu, 6), "evaluation_seconds": round(evaluating, 6)}
+            times.update(seconds=round(cpu, 6), evaluation_seconds=round(evaluating, 6))
         return replace(outcome, **times)
 
     times: dict[str, Any] = {}

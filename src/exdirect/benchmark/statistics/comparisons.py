@@ -72,6 +72,12 @@ class Duel(NamedTuple):
     p_adjusted: float
     verdict: Verdict
 
+    def mirrored(self) -> "Duel":
+        """The same from the peer's side."""
+        opposite: dict[Verdict, Verdict] = {"better": "worse", "worse": "better"}
+        swapped = self._replace(own=self.rival, rival=self.own, wins=self.losses, losses=self.wins)
+        return swapped._replace(verdict=opposite.get(self.verdict, self.verdict))
+
 
 def score(sample: Sample) -> float:
     """The mean height of the operational characteristic over the logarithm of the trials.

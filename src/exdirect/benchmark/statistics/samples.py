@@ -251,18 +251,23 @@ class Outcomes:
         self._rows = runs.groupby(["solver", "suite", "target"], sort=False).indices
         self._samples: dict[tuple[str, str, str], Sample] = {}
 
-    def sample(self, solver: str, suites: Sequence[str], target: str = HEADLINE) -> Sample:
+    def sample(
+        self, solver: str, suites: Sequence[str], target: str = HEADLINE, group: str | None = None
+    ) -> Sample:
         """The runs that a solver made on some suites; there may be none.
 
         Args:
             solver: The solver's key.
             suites: The suites' names.
             target: A target's key, `HEADLINE` or `ALL_TARGETS`.
+            group: Keeps only the functions of that group.
         """
         uses = Counter(problem for name in suites for problem in self.suites[name].problems)
         repeated = [problem for problem, count in uses.items() if count > 1]
         return Sample.pooled(
-            _told_apart(self._sample(solver, name, key), repeated, name)
+            _told_apart(
+                _in_group(self._sample(solver, name, key), self.suites[name], group), repeated, name
+            )
             for name in suites
             for key in target_keys(self.suites[name], target)
             if (solver, name, key) in self._rows
@@ -275,6 +280,7 @@ class Outcomes:
         solvers: Iterable[str] | None = None,
         *,
         partial: bool = False,
+        group: str | None = None,
     ) -> Field:
         """The samples of the solvers that were run on every problem of some suites.
 
@@ -283,11 +289,12 @@ class Outcomes:
             target: A target's key, `HEADLINE` or `ALL_TARGETS`.
             solvers: The keys to choose from; by default those of the main comparison.
             partial: Whether to include the solvers that were run on only some of the problems.
+            group: Keeps only the functions of that group.
         """
         suites = [name for name in suites if target_keys(self.suites[name], target)]
         keys = [s.key for s in self.study.solvers_of(MAIN)] if solvers is None else solvers
         samples = {
-            key: self.sample(key, suites, target)
+            key: self.sample(key, suites, target, group)
             for key in keys
             if partial or all(self.covers(key, name) for name in suites)
         }
@@ -319,10 +326,15 @@ class Outcomes:
             info = self.suites[suite]
             place = pd.Index(info.problems).get_indexer(pd.Index(columns[0]))
             dimension, function = np.array(info.dimensions, float), np.array(info.functions)
+            problem, seed, budget, hit, trials = columns
             self._samples[key] = Sample(
-                *columns, dimension=dimension[place], function=function[place]
+                problem, seed, budget, hit, trials, dimension[place], function=function[place]
             )
         return self._samples[key]
+
+
+def _in_group(sample: Sample, suite: SuiteInfo, group: str | None) -> Sample:
+    return sample if group is None else sample.on(suite.problems_in(group))
 
 
 def _told_apart(sample: Sample, problems: list[str], suite: str) -> Sample:

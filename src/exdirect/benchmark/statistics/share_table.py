@@ -1,12 +1,11 @@
 """`exdirect shares`: a solver's share of targets beside the best peer's, suite by suite."""
 
 from collections.abc import Mapping, Sequence
-from fnmatch import fnmatchcase
 from pathlib import Path
 
 import pandas as pd
 
-from exdirect.benchmark.config.settings import fold, match_name
+from exdirect.benchmark.config.settings import match_name, matches
 from exdirect.benchmark.files import StudyError
 from exdirect.benchmark.statistics.intervals import CONFIDENCE, FEWEST_FUNCTIONS
 from exdirect.benchmark.statistics.profiles import MULTIPLES, Lead, Share, leads, shares
@@ -56,8 +55,8 @@ def print_shares(
     inner = folder / "summary"
     if not folder.is_dir():
         raise StudyError(f"{folder} is not a folder. Give one such as results/reference.")
-    outcomes = Outcomes(read_summary(inner if inner.is_dir() else folder))
-    study = outcomes.study
+    summary = read_summary(inner if inner.is_dir() else folder)
+    outcomes, study = Outcomes(summary), summary.study
     keys = [each.key for each in study.solvers]
     if solver is None:
         solver = (study.newcomers or study.solvers_of(MAIN))[0].key
@@ -79,8 +78,8 @@ def print_shares(
 def _matching(patterns: Sequence[str], names: list[str], what: str, where: str) -> list[str]:
     found: list[str] = []
     for pattern in patterns:
-        matches = [name for name in names if fnmatchcase(fold(name), fold(pattern))]
-        found += matches or [match_name(pattern, names, what, where)]
+        matching = [name for name in names if matches(name, pattern)]
+        found += matching or [match_name(pattern, names, what, where)]
     return list(dict.fromkeys(found))
 
 

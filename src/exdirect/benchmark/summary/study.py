@@ -141,6 +141,11 @@ class SuiteInfo:
         """The kind of all its targets."""
         return self.targets[0].kind
 
+    def problems_in(self, group: str | None) -> tuple[str, ...]:
+        """Those of one group of functions, or all."""
+        pairs = zip(self.problems, self.groups, strict=True)
+        return tuple(problem for problem, own in pairs if group in (None, own))
+
     @property
     def best_found(self) -> bool:
         """Whether some problem's targets were set afterwards, from the best value of any run."""

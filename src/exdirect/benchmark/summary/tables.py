@@ -132,7 +132,7 @@ def parse_table(text: str, columns: dict[str, str]) -> pd.DataFrame:
     return pd.DataFrame(table, cells.index)
 
 
-def _parse_column(name: str, cells: Any, dtype: str) -> Any:
+def _parse_column(name: str, cells: Any, dtype: Any) -> Any:
     if name in LIST_COLUMNS:
         return pd.Series([cell.removeprefix("'") for cell in cells.tolist()], cells.index, object)
     codes, distinct = pd.factorize(cells.to_numpy())
@@ -141,7 +141,7 @@ def _parse_column(name: str, cells: Any, dtype: str) -> Any:
         if name == "message":
             return pd.array(texts, "str").take(codes)
         merged, names = pd.factorize(np.array(texts, object))
-        return pd.Categorical.from_codes(merged[codes], names)
+        return pd.Categorical.from_codes(merged[codes], pd.Index(names, object))
     numbers = []
     for code, cell in enumerate(distinct):
         try:

@@ -6,15 +6,16 @@ from dataclasses import dataclass
 
 from exdirect.benchmark import published
 from exdirect.benchmark.statistics import HEADLINE, Censored, ert, mean
+from exdirect.benchmark.statistics.samples import MAIN
 from exdirect.benchmark.summary import SolverInfo
 from exdirect.report import wording
 from exdirect.report.grouping import Case
 from exdirect.report.output import Output
+from exdirect.report.sections.experiments import sweeps
 from exdirect.report.tabular import RULE, Row, heading, tabular
 from exdirect.report.view import View
 from exdirect.report.wording import LIMITED, NOT_APPLICABLE, NOT_RUN, factor, listed, name, out_of
 
-_STUDIES_OF_VARIANTS = ("sensitivity", "ablation")
 # How far another implementation may lie from a published figure and still count as agreeing.
 _GKLS_SLACK = 0.15
 _CEC_FACTOR = 2
@@ -89,7 +90,7 @@ def _experiments(results: View, benchmark: Benchmark) -> dict[str, dict[str, Cas
     found = {
         experiment: cases
         for experiment in results.study.experiments
-        if experiment not in _STUDIES_OF_VARIANTS
+        if (experiment == MAIN or not sweeps(results, experiment))
         and (cases := benchmark.comparable(results.cases(benchmark.family, experiment)))
     }
 

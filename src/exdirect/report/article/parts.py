@@ -21,10 +21,6 @@ class Article:
     runs: Reproduction | None = None
     borrowed: str = ""
 
-    @property
-    def ingredients(self) -> dict[str, str]:
-        return self.runs.ingredients if self.runs else {}
-
     def figures(self, results: View) -> Figures:
         figures: Figures = {}
         if self.runs and "methods" in results.settings.include:
@@ -51,6 +47,13 @@ class Article:
             claims.build(self.runs, out)
             paper_methods.build(results, out)
             literature.build(results, out)
+        entries = [solver for solver in results.study.solvers if solver.ours]
+        removed = [part for solver in entries for part in solver.params.get("without", ())]
+        for part, purpose in self.runs.ingredients.items() if self.runs else ():
+            out.say(
+                "ingredients",
+                rf"\item \texttt{{{latex(part)}}}: {latex(purpose)}" * (part in removed),
+            )
         if self.borrowed:
             study = rf"\texttt{{{latex(self.borrowed)}}}"
             out.say("borrowed", f"These runs are stored ones, from the study {study}.")

@@ -15,10 +15,13 @@ import numpy as np
 import pandas as pd
 
 from exdirect.benchmark import statistics as stats
+from exdirect.benchmark.repeating import COMPARE
 from exdirect.benchmark.statistics import ALL_TARGETS, Outcomes, Sample
 from exdirect.benchmark.summary import SolverInfo, SuiteInfo, try_command
+from exdirect.benchmark.summary.tuning import GRADES
 from exdirect.report.grouping import alone
 from exdirect.report.view import View
+from exdirect.support.names import counted
 
 Json = dict[str, Any]
 
@@ -77,28 +80,25 @@ def _provenance(results: View) -> str:
     study = results.outcomes.study
     problems = {problem for suite in study.suites_of("main") for problem in suite.problems}
     text = (
-        f"The preset {study.preset}{at(study.commit)}: {_counted(len(results.solvers), 'solver')} "
-        f"on {_counted(len(problems), 'problem')}."
+        f"The preset {study.preset}{at(study.commit)}: {counted(len(results.solvers), 'solver')} "
+        f"on {counted(len(problems), 'problem')}."
     )
     stored = dict.fromkeys((s.stored, s.commit) for s in results.solvers if s.stored)
     origins = " and ".join(f"{name}{at(commit)}" for name, commit in stored)
     return f"{text} The runs of solvers marked “stored” are from {origins}." if stored else text
 
 
-def _counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
-
-
 def _solver(results: View, solver: SolverInfo) -> Json:
-    look = results.looks[solver.key]
+    line = results.styles[solver.key]
     return {
         "key": solver.key,
         "label": solver.label,
         "setup": " ".join([solver.setup, solver.limits]).strip(),
         "stored": solver.stored is not None,
-        "colour": look.colour,
-        "dashes": look.dashes,
-        "highlighted": look.highlighted,
+        "colour": line.colour,
+        "dashes": line.dashes,
+        "highlighted": line.highlighted,
+        "variantOf": results.outcomes.variants.get(solver.key),
         "subject": solver == results.subject,
         "shown": solver in results.shown,
     }
@@ -127,7 +127,7 @@ def _suite(outcomes: Outcomes, suite: SuiteInfo, keys: list[str], failures: pd.D
 
 def _notes(suite: SuiteInfo) -> list[str]:
     budget = suite.budget_rule or f"{suite.budget:,}"
-    notes = [f"{_counted(len(suite.problems), 'problem')}, with a budget of {budget} trials."]
+    notes = [f"{counted(len(suite.problems), 'problem')}, with a budget of {budget} trials."]
     notes.append(_TARGET_NOTES[suite.kind])
     if suite.best_found:
         notes.append("Where no optimum is known, the best value that any run found stands in.")
@@ -135,10 +135,14 @@ def _notes(suite: SuiteInfo) -> list[str]:
         notes.append(f"No run was feasible on {', '.join(suite.infeasible)}.")
     if suite.beaten:
         notes.append(f"A run went below the best-known value of {', '.join(suite.beaten)}.")
+    if suite.noisy:
+        notes.append("It has noise, so a run is judged by the true value at its recommendation.")
+    if suite.protocol.start:
+        notes.append("Solvers get COCO's feasible start.")
+    if suite.protocol.score:
+        notes.append("Any trial counts, by COCO's score: its gap plus the sum of its violations.")
     if suite.tuning is not None:
-        notes.append(
-            suite.tuning_note or f"{'Seen' if suite.tuning != 'unseen' else 'Not seen'} in tuning."
-        )
+        notes.append(f"Tuning: {GRADES[suite.tuning]}. {suite.tuning_note}".strip())
     return notes
 
 
@@ -167,6 +171,7 @@ def _standings(
 ) -> list[Json | None]:
     """Each solver's figures at a target, with its `margins` over the solvers before it."""
     field = outcomes.field([suite.name], target, keys, partial=True)
+    limited = {standing.solver: standing.limited for standing in stats.ranking(field)}
     rows: dict[str, Json] = {}
     for place, key in enumerate(keys):
         if (sample := field.get(key)) is None:
@@ -175,7 +180,8 @@ def _standings(
         rows[key] = {
             "margins": [margin and _real(margin) for margin in margins],
             "pairs": round(sample.weight.sum()),
-            "limited": stats.had_less(sample, field.values()),
+            "limited": limited[key],
+            "had": stats.what_it_had(key, field) if limited[key] else "",
             "score": _real(stats.score(sample)),
             "reached": sample.share,
         }
@@ -237,6 +243,8 @@ def _failures(results: View) -> pd.DataFrame:
 def _command(outcomes: Outcomes, run: dict[Any, Any]) -> str | None:
     """The command that repeats a failed run of this study."""
     if run["status"] == "not-applicable" or outcomes.study.solver(run["solver"]).stored:
+        return None
+    if outcomes.study.preset == COMPARE:
         return None
     names = ("solver", "suite", "problem", "seed", "budget")
     return try_command(outcomes.study, *(run[name] for name in names))

@@ -1,5 +1,6 @@
 """What a reader must know before trusting the numbers: failed runs and doubtful targets."""
 
+from exdirect.benchmark.repeating import COMPARE
 from exdirect.benchmark.summary import try_command
 from exdirect.report import wording
 from exdirect.report.grouping import alone
@@ -61,7 +62,7 @@ def _report_failures(results: View, out: Output) -> None:
         message = latex(shortened(first["message"], 150))
         run = first[["solver", "suite", "problem", "seed", "budget"]]
         typed = latex(try_command(results.study, *run)).replace("'", r"\textquotesingle{}")
-        command = rf"\raggedright\texttt{{{typed}}}"
+        command = rf"\raggedright\texttt{{{typed}}}" * (results.study.preset != COMPARE)
         entries.append(
             [
                 GAP,
@@ -92,5 +93,5 @@ def _report_failures(results: View, out: Output) -> None:
         out.say(
             "own-failures",
             rf"\textbf{{{wording.capitalised(counted(own, 'run'))} of {name(results.subject)}",
-            r"failed}; Table~\ref{tab:failures} has the command that repeats the first.",
+            r"failed} (Table~\ref{tab:failures}).",
         )

@@ -17,7 +17,7 @@ from exdirect.benchmark.statistics import (
 from exdirect.benchmark.statistics.samples import target_keys
 from exdirect.report import wording
 from exdirect.report.curves import Chart, Panel, Steps, curve_figures, frame_gaps, frame_shares
-from exdirect.report.grouping import Pool, alone, for_columns, for_panels
+from exdirect.report.grouping import Pool, alone, by_group, for_columns, for_panels
 from exdirect.report.output import Drawing, Figures, Output
 from exdirect.report.view import View
 
@@ -27,7 +27,11 @@ _DATA_PROFILE = Chart(
 )
 _CHARACTERISTIC = Chart("trials", "problems solved", ("trials", *_SHARE), frame_shares)
 _PERFORMANCE_PROFILE = Chart(
-    "trials over the cheapest solver's", "problems solved", ("factor", "share"), frame_shares
+    "trials over the cheapest solver's",
+    "problems solved",
+    ("factor", "share"),
+    frame_shares,
+    free_corner="lower right",
 )
 _CONVERGENCE = Chart(
     "trials",
@@ -35,6 +39,7 @@ _CONVERGENCE = Chart(
     ("trials", "median_gap", "lower_quartile", "upper_quartile"),
     frame_gaps,
     same_scale=False,
+    free_corner="lower left",
 )
 
 
@@ -44,6 +49,7 @@ def figures(results: View) -> Figures:
         pools = for_panels(origin.suites)
         found[f"data-profiles-{origin.key}"] = partial(_data_profiles, results, pools)
         found[f"convergence-{origin.key}"] = partial(_convergence, results, pools)
+    found["data-profiles-by-group"] = partial(_data_profiles, results, by_group(results.suites))
     found["characteristics"] = partial(_characteristics, results)
     found["performance-profiles"] = partial(_performance_profiles, results)
     return found
@@ -61,29 +67,32 @@ def _title(pool: Pool) -> str:
     return f"{pool.title} ({pool.size}{', best found' * any(s.best_found for s in pool.suites)})"
 
 
-def _panel(pool: Pool, target: str, curves: Mapping[str, Sequence[Any] | None]) -> Panel:
+def _panel(
+    results: View, pool: Pool, target: str, curves: Mapping[str, Sequence[Any] | None]
+) -> Panel:
     targets = dict.fromkeys(key for suite in pool.suites for key in target_keys(suite, target))
     steps = {key: Steps(*curve[:4]) for key, curve in curves.items() if curve}
-    return Panel(" ".join(pool.names), " ".join(targets), _title(pool), steps)
+    suites = " ".join(pool.names) + f": {pool.group}" * bool(pool.group)
+    return Panel(suites, " ".join(targets), _title(pool), steps, results.best_other(pool))
 
 
 def _shares(
     results: View, pool: Pool, target: str, curve: Callable[[Sample], Curve | None]
 ) -> Panel:
     field = results.drawn(pool, target)
-    return _panel(pool, target, {key: curve(sample) for key, sample in field.items()})
+    return _panel(results, pool, target, {key: curve(sample) for key, sample in field.items()})
 
 
 def _characteristics(results: View) -> list[Drawing]:
     """Where the budget differs between problems, the curves would all end at the smallest."""
     even = [alone(suite) for suite in results.suites if len(set(suite.budgets)) == 1]
     panels = [_shares(results, pool, HEADLINE, operational_characteristic) for pool in even]
-    return curve_figures(_CHARACTERISTIC, panels, results.looks)
+    return curve_figures(_CHARACTERISTIC, panels, results.styles)
 
 
 def _data_profiles(results: View, pools: Sequence[Pool]) -> list[Drawing]:
     panels = [_shares(results, pool, results.profiled(pool), data_profile) for pool in pools]
-    return curve_figures(_DATA_PROFILE, panels, results.looks)
+    return curve_figures(_DATA_PROFILE, panels, results.styles)
 
 
 def _convergence(results: View, pools: Sequence[Pool]) -> list[Drawing]:
@@ -91,8 +100,8 @@ def _convergence(results: View, pools: Sequence[Pool]) -> list[Drawing]:
     panels = []
     for pool in (alone(pool.suites[0]) for pool in pools):
         found = {s.key: convergence(results.outcomes, s.key, pool.key) for s in results.shown}
-        panels.append(_panel(pool, ALL_TARGETS, found))
-    return curve_figures(_CONVERGENCE, panels, results.looks)
+        panels.append(_panel(results, pool, ALL_TARGETS, found))
+    return curve_figures(_CONVERGENCE, panels, results.styles)
 
 
 def _performance_profiles(results: View) -> list[Drawing]:
@@ -102,8 +111,8 @@ def _performance_profiles(results: View) -> list[Drawing]:
         field = results.drawn(pool)
         curves = performance_profiles(field) if pool.size > 1 and len(field) > 1 else {}
         if len(curves) > 1:
-            panels.append(_panel(pool, HEADLINE, curves))
-    return curve_figures(_PERFORMANCE_PROFILE, panels, results.looks)
+            panels.append(_panel(results, pool, HEADLINE, curves))
+    return curve_figures(_PERFORMANCE_PROFILE, panels, results.styles)
 
 
 def _note_gaps(results: View, out: Output) -> None:

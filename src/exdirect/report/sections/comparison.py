@@ -1,22 +1,21 @@
-"""The whole field: who leads on each family, and how that changes with the tolerance."""
+"""The whole field: its ranks on each family, and its results at each tolerance."""
 
 from collections.abc import Sequence
 
-from exdirect.benchmark.statistics import Standing, ert, paired, typical
+from exdirect.benchmark.statistics import ert, typical, what_it_had
 from exdirect.benchmark.summary import SolverInfo, Target
 from exdirect.report import wording
-from exdirect.report.grouping import Case, Pool, for_columns, shared_targets
+from exdirect.report.grouping import Pool, for_columns, shared_targets
 from exdirect.report.output import Output
 from exdirect.report.tabular import chunks, grouped, spanning, tabular
 from exdirect.report.view import View
-from exdirect.report.wording import LIMITED, NOT_APPLICABLE, listed, name, out_of, percent
+from exdirect.report.wording import LIMITED, NOT_APPLICABLE, name, percent
 
-_POOLS_ACROSS = 7
+_POOLS_ACROSS = 5
 _RUNGS_ACROSS = 6
+_MOST_NAMED = 6
 # The data profiles are the better picture of a longer ladder.
 _MOST_RUNGS = 3
-# Families whose suites are classes of instances, for which an ERT is a typical cost.
-_CLASSES = ("cgkls", "gkls")
 
 
 def build(results: View, out: Output) -> None:
@@ -24,10 +23,6 @@ def build(results: View, out: Output) -> None:
         pools = for_columns(origin.suites)
         parts = chunks(pools, _POOLS_ACROSS)
         out.table(f"ranks-{origin.key}", *(_ranks_table(results, part) for part in parts))
-        for pool in pools:
-            out.say(f"field:{origin.key}", _leader(results, pool))
-            if pool.suites[0].family in _CLASSES and pool.suites[1:]:
-                out.say(f"field:{origin.key}", *_by_ert(results, pool))
     _note_lucky_starts(results, out)
     _climb_ladder(results, out)
 
@@ -38,8 +33,12 @@ def _ranks_table(results: View, pools: Sequence[Pool]) -> str:
             return [spanning(NOT_APPLICABLE, 2)]
         for standing in results.ranking(pool):
             if standing.solver == solver.key:
+                had = what_it_had(solver.key, results.field(pool)) if standing.limited else ""
+                if standing.rank is None:
+                    return [spanning(had, 2)]
                 rank = wording.bold("1") if standing.rank == 1 else str(standing.rank)
-                return [rank, LIMITED if standing.limited else percent(standing.share)]
+                rank = f"({standing.rank})" if solver.key in results.outcomes.variants else rank
+                return [rank, had or percent(standing.share)]
         return [wording.NOT_RUN, LIMITED if solver.key in results.limited(*pool.cases) else r"0\%"]
 
     header = [
@@ -49,54 +48,6 @@ def _ranks_table(results: View, pools: Sequence[Pool]) -> str:
     solvers = results.entrants(*(case for pool in pools for case in pool.cases))
     body = [[name(s), *(c for pool in pools for c in cells(s, pool))] for s in solvers]
     return tabular("l" + "cc" * len(pools), header, body)
-
-
-def _leader(results: View, pool: Pool) -> str:
-    def described(standing: Standing) -> str:
-        outcome = f"{percent(standing.share)} solved"
-        remark = "on the trials that it had" if standing.limited else outcome
-        return f"{results.name(standing.solver)} ({remark})"
-
-    ranking = [standing for standing in results.ranking(pool) if standing.share]
-    if not ranking:
-        return f"On {pool.phrase} no run reached the headline target within its budget."
-    if len(results.ranking(pool)) == 1:
-        return f"On {pool.phrase} the only solver run is {described(ranking[0])}."
-    first = [standing for standing in ranking if standing.rank == ranking[0].rank]
-    if len(first) > 3:
-        return f"On {pool.phrase}, {wording.counted(len(first), 'solver')} share the lead."
-    behind = ranking[len(first) :]
-    rest = f", ahead of {described(behind[0])}" if behind else ", and no other solver succeeds"
-    return f"On {pool.phrase} the lead goes to {listed(map(described, first))}{rest}."
-
-
-def _has_lowest_ert(results: View, case: Case) -> bool:
-    """Against each rival, on the trials that both had."""
-    own = results.sample(results.subject, case)
-    pairs = (paired(own, results.sample(rival, case)) for rival in results.entrants(case))
-    return own.solved > 0 and all(
-        not theirs.solved or (ours.solved > 0 and ert(ours).value <= ert(theirs).value)
-        for ours, theirs in pairs
-    )
-
-
-def _by_ert(results: View, pool: Pool) -> list[str]:
-    """The subject's ERT class by class."""
-    subject = results.subject
-    if subject.key in results.limited(*pool.cases) or not results.applies(subject, *pool.cases):
-        return []
-    lowest = sum(_has_lowest_ert(results, case) for case in pool.cases)
-    peers = results.outcomes.peers(subject.key)
-    rivals = [s for s in results.ranking(pool) if s.solver in peers and s.share and not s.limited]
-    if not rivals:
-        return []
-    where = out_of(lowest, len(pool.cases), "class", "classes")
-    sentences = [f"There {name(subject)} has the lowest ERT in {where}."]
-    rival = results.study.solver(rivals[0].solver)
-    if ratio := results.ratio(subject, rival, pool.cases):
-        scope = wording.classes_counted(ratio, len(pool.cases))
-        sentences.append(f"Its ERT is {wording.times(ratio)} that of {name(rival)}{scope}.")
-    return sentences
 
 
 def _note_lucky_starts(results: View, out: Output) -> None:
@@ -109,7 +60,7 @@ def _note_lucky_starts(results: View, out: Output) -> None:
     if lucky:
         out.say(
             "lucky",
-            f"On {listed(lucky)}, some solvers succeed at their very first trial.",
+            f"On {wording.some(lucky, _MOST_NAMED)}, a solver succeeds at its very first trial.",
             "That owes nothing to search, but counts in every total.",
         )
 
@@ -137,31 +88,11 @@ def _ladder_table(results: View, rungs: Sequence[tuple[Pool, Target]]) -> str:
     return tabular("l" + "rr" * len(rungs), header, body)
 
 
-def _ladder_sentence(results: View, pool: Pool, loose: Target, tight: Target) -> str:
-    def share(solver: SolverInfo, target: Target) -> float:
-        return results.pooled(solver, pool.cases, target.key).share
-
-    limited = results.limited(*pool.cases)
-    equals = [solver for solver in results.entrants(*pool.cases) if solver.key not in limited]
-    if not equals:
-        return ""
-    step = f"going from {wording.tolerance(loose)} to {wording.tolerance(tight)}"
-    solver = max(equals, key=lambda solver: share(solver, loose) - share(solver, tight))
-    before, after = share(solver, loose), share(solver, tight)
-    if before == after:
-        return f"On {pool.phrase}, {step} changes no solver's share of solved problems."
-    return (
-        f"On {pool.phrase}, {step} hurts {name(solver)} most, whose share of solved problems "
-        f"falls from {percent(before)} to {percent(after)}."
-    )
-
-
 def _climb_ladder(results: View, out: Output) -> None:
     rungs = []
     for pool in results.families().values():
         targets = shared_targets(pool.cases)
         if 1 < len(targets) <= _MOST_RUNGS:
             rungs += [(pool, target) for target in targets]
-            out.say("ladder", _ladder_sentence(results, pool, targets[0], targets[-1]))
     parts = [rungs[start : start + _RUNGS_ACROSS] for start in range(0, len(rungs), _RUNGS_ACROSS)]
     out.table("ladder", *(_ladder_table(results, part) for part in parts))

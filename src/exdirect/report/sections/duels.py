@@ -1,6 +1,5 @@
-"""The subject head to head with each rival: a table of tests, and a scatter for each."""
+"""The subject head to head with each other solver: a table of tests, and a scatter for each."""
 
-import re
 from collections.abc import Mapping, Sequence
 
 import numpy as np
@@ -9,74 +8,76 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
 from exdirect.benchmark.statistics import Duel, head_to_head
+from exdirect.benchmark.summary import SolverInfo
 from exdirect.report import style, wording
 from exdirect.report.grouping import Pool
-from exdirect.report.output import Drawing, Output
+from exdirect.report.output import Drawing, Figures, Output
 from exdirect.report.style import Grid, Keywords
-from exdirect.report.tabular import chunks, grouped, spanning, tabular
+from exdirect.report.tabular import Row, chunks, grouped, heading, spanning, tabular
 from exdirect.report.text import shortened
 from exdirect.report.view import View
 
-# For each pool of suites, the duel with each rival.
+# For each pool of suites, the duel with each other solver.
 Duels = Mapping[Pool, Mapping[str, Duel]]
-_COLUMNS = ("problems", "wins", "ties", "losses", "$p$", "verdict")
-_MOST_NAMED = 5
+_COLUMNS = ("problems", "W--T--L", "$p$", "verdict")
 # Unsolved problems are drawn on a line this share of the axis beyond the last trial.
 _MARGIN = 0.13
 
 
 def build(results: View, out: Output) -> None:
+    if duels := _duels(results):
+        out.say("duels", *(_summary(results, origin, found) for origin, found in duels.items()))
+        out.table("head-to-head", _table(results, duels))
+        out.figure("head-to-head", *_pages(results, duels))
+
+
+def _duels(results: View) -> Duels:
     duels = {}
     for origin in results.origins:
         field = results.field(origin)
         own = field.pop(results.subject.key, None)
         if own is not None and (found := head_to_head(own, field)):
             duels[origin] = found
-            out.say("duels", *_verdict(results, origin, found))
-    if not duels:
-        return
-    out.table("head-to-head", _table(results, duels))
-    rivals = [s.key for s in results.shown if any(s.key in each for each in duels.values())]
-    grid = Grid(len(rivals), aspect=0.85, least_width=11 if len(rivals) > 16 else 13.5)
-    parts = chunks(rivals, grid.capacity, grid.columns)
-    out.figure("head-to-head", *(_scatters(results, duels, grid, part) for part in parts))
+    return duels
 
 
-def _verdict(results: View, origin: Pool, duels: Mapping[str, Duel]) -> list[str]:
-    subject = wording.name(results.subject)
-    clauses = {
-        "better": "it is better than {}",
-        "worse": "it is worse than {}",
-        "no clear difference": "it does not differ clearly from {}",
-        "too few runs to tell": "there are too few runs to tell it from {}",
-    }
-    parts = []
-    for outcome, clause in clauses.items():
-        keys = [key for key, duel in duels.items() if duel.verdict == outcome]
-        if len(keys) > _MOST_NAMED:
-            parts.append(clause.format(wording.out_of(len(keys), len(duels), "rival")))
-        elif keys:
-            parts.append(clause.format(wording.listed(map(results.name, keys))))
-    found = re.sub(r"\bit\b", lambda _: subject, "; ".join(parts), count=1)
-    return [f"Head to head on {origin.phrase}, {found}."]
+def _summary(results: View, origin: Pool, duels: Mapping[str, Duel]) -> str:
+    verdicts = [duels[other.key].verdict for other in results.others if other.key in duels]
+    better = wording.out_of(verdicts.count("better"), len(verdicts), "other solver")
+    return bool(verdicts) * (
+        f"Head to head on {origin.phrase}, {wording.name(results.subject)} is clearly better than "
+        f"{better}, and clearly worse than {wording.how_many(verdicts.count('worse'))}."
+    )
 
 
 def _table(results: View, duels: Duels) -> str:
-    def cells(duel: Duel | None) -> list[str]:
-        if duel is None:
-            return [spanning(wording.NOT_APPLICABLE, len(_COLUMNS))]
-        counts = map(wording.integer, (len(duel.problems), duel.wins, duel.ties, duel.losses))
-        return [*counts, wording.p_value(duel.p_adjusted), wording.verdict(duel)]
+    def row(solver: SolverInfo) -> Row:
+        cells = [wording.name(solver)]
+        for duel in (each.get(solver.key) for each in duels.values()):
+            absent = [spanning(wording.NOT_APPLICABLE, len(_COLUMNS))]
+            cells += (
+                [wording.integer(len(duel.problems)), *wording.tested(duel)] if duel else absent
+            )
+        return cells
 
     header = [
         *grouped([(origin.title, len(_COLUMNS)) for origin in duels]),
-        ["rival", *_COLUMNS * len(duels)],
+        ["against", *_COLUMNS * len(duels)],
     ]
-    body = [
-        [wording.name(rival), *(c for each in duels.values() for c in cells(each.get(rival.key)))]
-        for rival in results.rivals
-    ]
-    return tabular("l" + "rrrrrl" * len(duels), header, body)
+    body = list(map(row, results.others))
+    if variants := [solver for solver in results.solvers[1:] if solver not in results.others]:
+        body += [heading("Variants", 1 + len(_COLUMNS) * len(duels)), *map(row, variants)]
+    return tabular("l" + "rcrl" * len(duels), header, body)
+
+
+def figures(results: View) -> Figures:
+    return {"head-to-head": lambda: _pages(results, _duels(results))}
+
+
+def _pages(results: View, duels: Duels) -> list[Drawing]:
+    keys = [s.key for s in results.shown if any(s.key in each for each in duels.values())]
+    grid = Grid(len(keys), aspect=0.85, least_width=11 if len(keys) > 16 else 13.5)
+    return [_scatters(results, duels, grid, p) for p in chunks(keys, grid.capacity, grid.columns)]
 
 
 def _scatters(results: View, duels: Duels, grid: Grid, rivals: Sequence[str]) -> Drawing:
@@ -109,9 +110,9 @@ def _scatters(results: View, duels: Duels, grid: Grid, rivals: Sequence[str]) ->
         for title, rows in numbers[numbers["rival"] == rival].groupby("suites"):
             points = np.minimum(rows[["rival_trials", "trials"]].to_numpy(), unsolved)
             axes.plot(*points.T, **marks[str(title)])
-        axes.set_title(grid.title(shortened(results.looks[rival].label, wording.LABEL_LENGTH)))
-    subject = style.label(results.looks[results.subject.key])
-    style.label_axes(figure, "trials of the rival", f"trials of {subject}")
+        axes.set_title(grid.title(shortened(results.styles[rival].label, wording.LABEL_LENGTH)))
+    subject = style.label(results.styles[results.subject.key])
+    style.label_axes(figure, "trials of the other solver", f"trials of {subject}")
     if len(duels) > 1:
         keys = (Line2D([], [], **mark) for mark in _marks(4))
         style.add_legend(figure, zip(marks, keys, strict=True), handle=1)

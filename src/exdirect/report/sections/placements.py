@@ -1,5 +1,6 @@
 """Where the trials of one run fell, for each picture that the preset asks for."""
 
+import re
 from collections.abc import Sequence
 from functools import partial
 
@@ -13,7 +14,7 @@ from exdirect.benchmark.placements import Replay
 from exdirect.report import style
 from exdirect.report.output import Drawing, Figures, Output
 from exdirect.report.style import Keywords
-from exdirect.report.text import latex
+from exdirect.report.text import latex, plotted
 from exdirect.report.view import View
 
 FEASIBLE = "0.85"
@@ -70,30 +71,31 @@ def _fault(replay: Replay) -> str:
 def _figure(results: View, replay: Replay) -> list[Drawing]:
     if not len(replay.trials):
         return []
-    request, look = replay.request, results.looks[replay.request.solver]
+    request, mark = replay.request, results.styles[replay.request.solver]
     dimension = len(replay.bounds)
     # One variable is drawn against the objective, which is the next column.
-    shown = (
-        [n - 1 for n in request.variables] if 1 < dimension >= max(request.variables) else [0, 1]
-    )
+    names = replay.names
+    shown = [names.index(n) if isinstance(n, str) else n - 1 for n in request.variables]
+    shown = shown if dimension > 1 else [0, 1]
+    labels = [f"$x_{{{n[1:]}}}$" if re.fullmatch(r"x\d+", n) else plotted(n) for n in names]
     grid = style.Grid(1, aspect=0.9)
     grid.height = min(0.85 * grid.width, 3.0) + 2 * style.em()
     figure, [axes] = grid.figure(1)
     keys = _draw_landscape(axes, replay, shown) if replay.landscape else []
-    keys += _draw_trials(axes, replay, shown, look.colour)
+    keys += _draw_trials(axes, replay, shown, mark.colour)
     if dimension > 1 and replay.minimiser:
         [ring] = axes.plot(*np.take(replay.minimiser, shown), zorder=7, clip_on=False, **OPTIMUM)
         keys.append(("minimiser", ring))
-    axes.set(xlim=replay.bounds[shown[0]], xlabel=f"$x_{{{shown[0] + 1}}}$", ylabel="objective")
+    axes.set(xlim=replay.bounds[shown[0]], xlabel=labels[shown[0]], ylabel="objective")
     if dimension > 1:
-        axes.set(ylim=replay.bounds[shown[1]], ylabel=f"$x_{{{shown[1] + 1}}}$", box_aspect=1)
+        axes.set(ylim=replay.bounds[shown[1]], ylabel=labels[shown[1]], box_aspect=1)
         axes.spines[:].set_visible(True)
     remark = ", unlike the stored run" * (replay.agrees is False)
     axes.set_title(
-        grid.title(f"{look.label} on {request.problem}: {len(replay.trials)} trials{remark}")
+        grid.title(f"{mark.label} on {request.problem}: {len(replay.trials)} trials{remark}")
     )
     style.add_legend(figure, keys, handle=1.2)
-    columns = [*(f"x{n + 1}" for n in range(dimension)), "objective", "violation"]
+    columns = [*names, "objective", "violation"]
     numbers = pd.DataFrame(replay.trials, columns=columns)
     numbers.insert(0, "trial", np.arange(1, len(numbers) + 1))
     return [Drawing(figure, numbers)]

@@ -40,15 +40,21 @@ def _name_the_report(results: View, out: Output) -> None:
     flags = {
         "article": results.is_article,
         "own-report": not results.is_article,
-        "rivals": results.rivals,
+        "others": results.others,
         "local": results.entry("exdir-local"),
-        "peers-exclude-ours": results.subject.ours and any(r.ours for r in results.rivals),
+        "peers-exclude-ours": results.subject.ours and any(r.ours for r in results.others),
         "two-origins": results.origins[1:],
         "limited": any(results.limited(*pool.cases) for pool in results.families().values()),
         "best-found": any(suite.best_found for suite in results.suites),
+        "variants": len(results.solvers) > 1 + len(results.others),
+        "noisy": any(suite.noisy for suite in results.suites),
+        "coco-start": any(suite.protocol.start for suite in results.suites),
+        "coco-score": any(suite.protocol.score for suite in results.suites),
+        "equalities": any(each.get("equalities") for each in results.summary.problems.values()),
+        "integers": any(each.get("integers") for each in results.summary.problems.values()),
         "reduction": any(suite.kind == "reduction" for suite in results.suites),
         "chosen-tolerance": results.settings.tolerances,
-        "grey": not all(results.looks[solver.key].highlighted for solver in results.shown),
+        "grey": not all(results.styles[solver.key].highlighted for solver in results.shown),
         **{f"origin:{origin.key}": True for origin in results.origins},
         **{f"family:{key}": True for key in results.families() if key.replace("-", "").isalnum()},
     }
@@ -66,16 +72,10 @@ def _describe_study(results: View, out: Output) -> None:
     out.say("commit", _commit(study.commit) if study.commit else "")
     versions = (latex(f"{package} {version}") for package, version in study.versions.items())
     out.say("versions", ", ".join(versions))
-    out.say("solver-count", counted(len(results.solvers), "solver"))
-    out.say("rival-count", counted(len(results.rivals), "other solver"))
+    out.say("solver-count", counted(1 + len(results.others), "solver"))
+    out.say("other-count", counted(len(results.others), "other solver"))
     out.say("problem-count", counted(len({p for s in suites for p in s.problems}), "problem"))
     out.say("suite-count", counted(len(suites), "suite"))
-    if (outside := results.origins[0]).key == "outside":
-        part = integer(outside.size) if results.origins[1:] else "all"
-        out.say(
-            "outside-count",
-            rf"The \emph{{outside}} suites, which others wrote, hold {part} of the problems.",
-        )
     tried = results.runs[results.runs["status"] != "not-applicable"]
     out.say("run-count", counted(len(tried), "run"))
     out.say("fewest-functions", wording.number(statistics.FEWEST_FUNCTIONS))
@@ -84,11 +84,16 @@ def _describe_study(results: View, out: Output) -> None:
     random = tried["solver"].isin([s.key for s in results.solvers if s.random])
     seeded = tried[random & tried["suite"].isin([suite.name for suite in suites])]
     if len(seeded):
-        seeds = sorted(seeded.groupby(["solver", "suite"])["seed"].nunique())
+        seeds = seeded.groupby(["solver", "suite", "problem"])["seed"].nunique().value_counts()
         banded = results.subject.random or len(results.shown) <= MOST_WITH_BANDS
-        out.say("seed-bands", "yes" if seeds[-1] > 1 and banded else "")
-        noun = "seed" if seeds[-1] == 1 else "seeds"
-        out.say("seeds", f"{wording.span(map(wording.number, seeds))} {noun}")
+        out.say("seed-bands", "yes" if seeds.index.max() > 1 and banded else "")
+        cases = [
+            f"{counted(int(count), 'seed')} in {wording.percent(times / seeds.sum())}"
+            for count, times in zip(seeds.index, seeds, strict=True)
+        ]
+        alike = f"{counted(seeds.index[0], 'seed')} on each problem"
+        mixed = f"{wording.listed(cases)} of the pairs of a solver and a problem"
+        out.say("seeds", mixed if cases[1:] else alike)
     if partial := [suite for suite in suites if len(suite.problems) < suite.available]:
         where = f" in {wording.out_of(len(partial), len(suites), 'suite')}" * bool(suites[1:])
         out.say("sampling", f"Only a part of the available problems was run{where}.")
@@ -150,6 +155,13 @@ def _tuning(origin: Pool) -> list[str]:
     return sentences
 
 
+def _protocol(suite: SuiteInfo) -> list[str]:
+    marks = {"noisy": suite.noisy, "COCO's start": suite.protocol.start}
+    return [
+        text for text, holds in (marks | {"COCO's score": suite.protocol.score}).items() if holds
+    ]
+
+
 def _size(results: View, suite: SuiteInfo) -> list[str]:
     marked = [
         wording.tolerance(t) + r"$^\dagger$" * (t.key == suite.headline and bool(suite.targets[1:]))
@@ -159,7 +171,7 @@ def _size(results: View, suite: SuiteInfo) -> list[str]:
     return [
         f"{len(suite.problems)} of {suite.available}",
         budget,
-        ", ".join(marked),
+        ", ".join([*marked, *_protocol(suite)]),
         next(text for key, text in reversed(_SOURCES.items()) if key in suite.sources),
         *[suite.tuning or "?"] * _tuning_matters(results),
     ]

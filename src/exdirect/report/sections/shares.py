@@ -1,55 +1,53 @@
 """The share of (problem, target) pairs reached within 10N, 30N, 100N and 300N trials."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from statistics import fmean
 
-from exdirect.benchmark.statistics import MULTIPLES, Lead, Share, leads, shares
+from exdirect.benchmark.statistics import MULTIPLES, Field, Lead, Share, leads, shares
 from exdirect.report import wording
-from exdirect.report.grouping import Pool, for_panels
+from exdirect.report.grouping import Pool, by_group, for_panels
 from exdirect.report.output import Output
 from exdirect.report.tabular import GAP, Row, chunks, grouped, spanning, tabular
 from exdirect.report.view import View
-from exdirect.report.wording import NOT_RUN, fraction, fraction_with, number
+from exdirect.report.wording import NOT_RUN, fraction, fraction_with
 
 _BUDGETS = [f"${multiple:g}N$" for multiple in MULTIPLES]
-_POOLS_A_PAGE = 13
+_POOLS_A_PAGE = 15
 _ACROSS = 2
-# As many as a sign test needs against one rival.
-_FEWEST_PROBLEMS = 6
 
 
 def build(results: View, out: Output) -> None:
-    out.say("fewest-problems", number(_FEWEST_PROBLEMS))
     measured = []
     for origin in results.origins:
         pools = [p for p in for_panels(origin.suites) if any(map(any, _all(results, p).values()))]
         measured += pools
-        found = {pool: cells for pool in pools if any(cells := _leads(results, pool))}
-        parts = chunks(list(found.items()), _POOLS_A_PAGE)
-        out.table(f"shares-{origin.key}", *(_lead_table(results, part) for part in parts))
-        out.say(f"shares:{origin.key}", *_verdict(results, found))
-        if origin.key == "outside":
-            out.say("outside-lead", *_headline(results, found))
+        out.say(
+            f"shares:{origin.key}",
+            _summary(results, origin, _tables(results, origin.key, pools, out)),
+        )
+    _tables(results, "by-group", by_group(results.suites), out)
     out.table("shares", *(_full_table(results, part) for part in chunks(measured, _ACROSS)))
 
 
-def _all(results: View, pool: Pool) -> dict[str, list[Share | None]]:
+def _tables(results: View, name: str, pools: list[Pool], out: Output) -> list[list[Lead | None]]:
+    found = {pool: cells for pool in pools if any(cells := _leads(results, pool))}
+    parts = chunks(list(found.items()), _POOLS_A_PAGE)
+    out.table(f"shares-{name}", *(_lead_table(results, part) for part in parts))
+    return list(found.values())
+
+
+def _field(results: View, pool: Pool) -> Field:
     keys = [solver.key for solver in results.solvers]
-    field = results.outcomes.field(pool.names, results.profiled(pool), keys)
-    return {key: shares(sample) for key, sample in field.items()}
+    return results.outcomes.field(pool.names, results.profiled(pool), keys, group=pool.group)
+
+
+def _all(results: View, pool: Pool) -> dict[str, list[Share | None]]:
+    return {key: shares(sample) for key, sample in _field(results, pool).items()}
 
 
 def _leads(results: View, pool: Pool) -> list[Lead | None]:
-    keys, subject = [solver.key for solver in results.solvers], results.subject.key
-    field = results.outcomes.field(pool.names, results.profiled(pool), keys)
-    return leads(field, subject, results.outcomes.peers(subject))
-
-
-def _is_clear(pool: Pool, lead: Lead) -> bool:
-    """Whether the interval leaves out zero, and rests on enough problems to be believed."""
-    if lead.interval is None or pool.size < _FEWEST_PROBLEMS:
-        return False
-    return lead.interval.low > 0 or lead.interval.high < 0
+    subject = results.subject.key
+    return leads(_field(results, pool), subject, results.outcomes.peers(subject))
 
 
 def _share(share: Share | None) -> str:
@@ -57,9 +55,9 @@ def _share(share: Share | None) -> str:
 
 
 def _lead_table(results: View, pools: Sequence[tuple[Pool, list[Lead | None]]]) -> str:
-    def difference(pool: Pool, lead: Lead) -> str:
+    def difference(lead: Lead) -> str:
         text = fraction_with(lead.lead, lead.interval, signed=True)
-        return wording.bold(text) if _is_clear(pool, lead) else text
+        return wording.bold(text) if lead.clear else text
 
     def peer(lead: Lead) -> str:
         return fraction(lead.best.value) + f" {results.name(lead.peer)}" * (lead.best.value > 0)
@@ -71,7 +69,7 @@ def _lead_table(results: View, pools: Sequence[tuple[Pool, list[Lead | None]]]) 
             GAP,
             [pool.name, *own],
             [r"\quad best peer", *(peer(cell) if cell else NOT_RUN for cell in cells)],
-            [r"\quad lead", *(difference(pool, cell) if cell else NOT_RUN for cell in cells)],
+            [r"\quad lead", *(difference(cell) if cell else NOT_RUN for cell in cells)],
         ]
     return tabular("lllll", [[f"{wording.name(results.subject)} on", *_BUDGETS]], body[1:])
 
@@ -98,65 +96,16 @@ def _full_table(results: View, pools: Sequence[Pool]) -> str:
     return tabular("l" + r"@{\quad}llll" * len(pools), header, body)
 
 
-def _verdict(results: View, found: Mapping[Pool, list[Lead | None]]) -> list[str]:
-    cells = [
-        (pool, budget, lead)
-        for pool, row in found.items()
-        for budget, lead in zip(_BUDGETS, row, strict=True)
-        if lead
+def _summary(results: View, origin: Pool, rows: list[list[Lead | None]]) -> str:
+    """By budget, since a mean over the budgets would hide that a lead shrinks."""
+    means = [
+        f"{fraction(fmean(lead.lead for lead in column), signed=True)} at {budget}"
+        for budget, cells in zip(_BUDGETS, zip(*rows, strict=True), strict=False)
+        if (column := list(filter(None, cells)))
     ]
-    if not cells:
-        return []
-    ahead, behind = (
-        [_is_clear(pool, lead) for pool, _, lead in cells if sign * round(lead.lead, 9) > 0]
-        for sign in (1, -1)
+    if not means:
+        return ""
+    return (
+        f"On {origin.phrase}, the mean lead of {wording.name(results.subject)} over the best peer, "
+        f"in the share of targets reached, is {wording.listed(means)} trials."
     )
-
-    def count(among: list[bool]) -> str:
-        clear = sum(among)
-        return f"{number(len(among))} (clearly in {number(clear) if clear else 'none'})"
-
-    counts = [
-        f"{side} in {count(among) if among else 'none'}"
-        for side, among in (("ahead of the best peer", ahead), ("behind it", behind))
-    ]
-    if level := len(cells) - len(ahead) - len(behind):
-        counts.append(f"level in {number(level)}")
-    sentences = [
-        f"Of {wording.counted(len(cells), 'pair')} of a suite and a budget,",
-        f"{wording.name(results.subject)} is {wording.listed(counts)}.",
-        f"Its mean lead in the share of targets is {_signed(fmean(c[2].lead for c in cells))}.",
-    ]
-    if behind:
-        pool, budget, lead = min(cells, key=lambda cell: cell[2].lead)
-        sentences.append(
-            f"It is furthest behind on {pool.phrase} at {budget}, with {fraction(lead.own.value)} "
-            f"against {fraction(lead.best.value)} for {results.name(lead.peer)}."
-        )
-    return sentences
-
-
-def _headline(results: View, found: Mapping[Pool, list[Lead | None]]) -> list[str]:
-    values = [lead.lead for row in found.values() for lead in row if lead]
-    if not values:
-        return []
-    unseen = [
-        lead.lead
-        for pool, row in found.items()
-        for lead in row
-        if lead and all(suite.tuning == "unseen" for suite in pool.suites)
-    ]
-    apart = unseen and len(unseen) < len(values) and results.subject.solver == "exdir-local"
-    return [
-        f"On the outside suites, at equal budgets of {_BUDGETS[0]} to {_BUDGETS[-1]} trials for",
-        f"$N$ variables, the share of targets that {wording.name(results.subject)} reaches differs",
-        f"from the best peer's by {_signed(fmean(values))} on average, with a range of",
-        f"{_signed(min(values))} to {_signed(max(values))}.",
-        f"On those that tuning did not see, the average is {_signed(fmean(unseen))}."
-        if apart
-        else "",
-    ]
-
-
-def _signed(value: float) -> str:
-    return f"${value:+.2f}$" if round(value, 2) else "$0.00$"

@@ -74,14 +74,28 @@ const standingOf = ({ suite, target }, solver) => suite.standings[target][solver
 const isLimited = (parts, solver) =>
   parts.some((part) => standingOf(part, solver)?.limited ?? true);
 
-/** Each solver's rank on the parts together; null if it ran none, or if nobody reached anything. */
+/**
+ * Each solver's rank on the parts together; null unless it ran all their problems, or if nobody
+ * reached anything. A variant has the rank that it would have in its solver's stead.
+ */
 function ranksOn(parts, solvers) {
-  const entrants = solvers.flatMap((solver) => {
-    const own = parts.map((part) => standingOf(part, solver)).filter(isGiven);
-    const share =
-      sum(own.map(({ pairs, reached }) => pairs * reached)) / sum(own.map(({ pairs }) => pairs));
-    return own.length ? [{ solver, share, limited: isLimited(parts, solver) }] : [];
+  const field = solvers.filter((solver) => !solver.variantOf);
+  const ranks = ranksAmong(parts, field);
+  return solvers.map((solver) => {
+    const others = field.filter((other) => other.key !== solver.variantOf);
+    return (solver.variantOf ? ranksAmong(parts, [...others, solver]) : ranks).get(solver) ?? null;
   });
+}
+
+function ranksAmong(parts, solvers) {
+  const entrants = solvers
+    .filter((solver) => parts.every(({ suite }) => suite.runs[solver.place]?.complete))
+    .map((solver) => {
+      const own = parts.map((part) => standingOf(part, solver));
+      const share =
+        sum(own.map(({ pairs, reached }) => pairs * reached)) / sum(own.map(({ pairs }) => pairs));
+      return { solver, share, limited: isLimited(parts, solver) };
+    });
   const lost = (first, second) => {
     if (first.solver.place < second.solver.place) return 1 - lost(second, first);
     const margins = parts
@@ -93,11 +107,11 @@ function ranksOn(parts, solvers) {
   const behind = (entrant, limited) =>
     sum(entrants.filter((other) => other.limited === limited).map((other) => lost(entrant, other)));
   const places = entrants.map((entrant) => [behind(entrant, false), behind(entrant, true)]);
-  const ranks = solvers.map(() => null);
+  const ranks = new Map();
   if (!entrants.some(({ share }) => share > 0)) return ranks;
   places.forEach(([main, next], own) => {
     const before = places.filter(([a, b]) => a < main || (a === main && b < next));
-    ranks[entrants[own].solver.place] = 1 + before.length;
+    ranks.set(entrants[own].solver, 1 + before.length);
   });
   return ranks;
 }
@@ -122,6 +136,7 @@ function pooledStanding(parts, shareParts, solver) {
   const limited = isLimited(parts, solver);
   return {
     limited,
+    had: parts.length === 1 ? standings[0].had : "",
     score: limited ? null : weighted(parts, (standing) => standing.score),
     reached: limited ? null : weighted(parts, (standing) => standing.reached),
     ert: !erts.every(isGiven) ? null : erts.length === 1 ? erts[0] : typical(),

@@ -14,8 +14,12 @@ function solverCell(solver) {
 const numberCell = (value, show = showTrials) =>
   isGiven(value) ? { value, content: show(value) } : null;
 
-const rankCell = (rank, limited) =>
-  rank && { value: rank, content: `${limited ? LIMITED : ""}${rank}` };
+/** A variant's rank stands in brackets. A solver with none is shown with what it had. */
+function rankCell(rank, solver, { limited, had } = {}) {
+  if (!rank) return had ? { value: Infinity, content: had } : null;
+  const text = `${limited ? LIMITED : ""}${rank}`;
+  return { value: rank, content: solver.variantOf ? `(${text})` : text, hint: had };
+}
 
 /** A number of trials, or "> 600" if the target was not reached within that budget. */
 function trialsCell(value, budget) {
@@ -59,7 +63,7 @@ function showRanking(data, { solvers, parts, shareParts }) {
     return [
       [
         solverCell(solver),
-        rankCell(ranks[solver.place], row.limited),
+        rankCell(ranks[solver.place], solver, row),
         estimate(row.score, (value) => value.toFixed(3)),
         estimate(row.reached, showShare),
         cost,
@@ -69,7 +73,7 @@ function showRanking(data, { solvers, parts, shareParts }) {
   });
   const columns = [
     { name: "Solver" },
-    { name: "Rank", hint: "By score, each pair on the problems and trials that both had" },
+    { name: "Rank", hint: "By score, each pair on the trials that both had" },
     { name: "Score", hint: "The area under the curve over log trials", descending: true },
     { name: "Reached", hint: "The share reached within the budget", descending: true },
     { name: "ERT", hint: "The trials of all runs over the number of successes" },
@@ -89,13 +93,15 @@ function showRanking(data, { solvers, parts, shareParts }) {
   drawTable(byId("ranking"), columns, rows, { name: "Rank" });
   say(
     "ranking-note",
-    `The rank is by score, the area under the operational characteristic, among all ${counted(data.solvers.length, "solver")}.`,
+    `The rank is by score, the area under the operational characteristic, among all the solvers that ran all these problems.`,
     `The columns up to ERT are for ${targetsInWords(parts)}. The last columns give the share of (problem, target)`,
     `pairs reached within so many trials, for N variables and ${targetsInWords(shareParts)}.`,
     parts.length > 1
       ? "The ERT is a geometric mean over the suites. Choose one suite for intervals."
-      : "Point at an ERT or a share for its interval.",
-    `${LIMITED} marks a solver that had fewer problems or trials: it is ranked on those, and has only the shares that it can be compared by.`,
+      : "Point at an ERT or a share for its interval. A suite of too few functions has none.",
+    `${LIMITED} marks a solver that had fewer trials: it is ranked on those, and has only the shares that it can be compared by.`,
+    data.solvers.some((solver) => solver.variantOf) &&
+      "A variant has, in brackets, the rank that it would have in its solver's stead.",
     "Click a column's head to sort.",
   );
 }
@@ -117,7 +123,7 @@ function showRanks(data, { solvers, parts }, openSuite) {
     const { suite } = part;
     const ranks = ranksOn([part], data.solvers);
     const cells = solvers.map((solver) =>
-      rankCell(ranks[solver.place], standingOf(part, solver)?.limited),
+      rankCell(ranks[solver.place], solver, standingOf(part, solver) ?? {}),
     );
     const name = { value: suite.title, content: button(suite.title, () => openSuite(suite)) };
     return [name, ...markBest(cells, () => 1)];
