@@ -41,7 +41,7 @@ def empty_folder(tmp_path, monkeypatch):
 
 
 def test_the_counts_are_the_workflows_whatever_the_workers(tmp_path):
-    keys = {"seeds": 2, "budget": 150, "suites": {"cgkls-2d": {"instances": 3}}}
+    keys = {"seeds": 2, "budget": 500, "suites": {"gkls-1": {"instances": 3}}}
     one, two = (compare({"mine": solve, "sobol": "sobol"}, workers=n, **keys) for n in (1, 2))
     assert not list(tmp_path.iterdir())
 
@@ -165,7 +165,7 @@ def test_in_a_real_kernel():
         "c.plot('characteristics')",
     ]
     messages = []
-    with run_kernel(transport="ipc") as kernel:
+    with run_kernel() as kernel:
         for cell in cells:
             reply = kernel.execute_interactive(cell, output_hook=messages.append, timeout=300)
             assert reply["content"]["status"] == "ok", reply["content"]

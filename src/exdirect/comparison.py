@@ -24,9 +24,9 @@ with needing_extra("benchmark"):
     from exdirect.benchmark.running.run_files import FinishedRun
     from exdirect.benchmark.scaffold import REFERENCES, source_folder
     from exdirect.benchmark.statistics import ranking_table
+    from exdirect.benchmark.summarise import summarise
     from exdirect.benchmark.summary import Summary, write_summary
     from exdirect.benchmark.summary.failures import notes
-    from exdirect.benchmark.summary.summarise import summarise
     from exdirect.report.options import Settings, read_settings
     from exdirect.report.view import View
 

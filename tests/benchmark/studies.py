@@ -8,8 +8,8 @@ from exdirect.benchmark.config import modules
 from exdirect.benchmark.running.instances import write_instances
 from exdirect.benchmark.running.jobs import run_batch
 from exdirect.benchmark.running.plan import Plan
+from exdirect.benchmark.summarise import summarise
 from exdirect.benchmark.summary import read_summary, write_summary
-from exdirect.benchmark.summary.summarise import summarise
 
 ROOT = Path(__file__).parents[2]
 

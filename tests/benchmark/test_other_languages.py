@@ -13,7 +13,7 @@ from exdirect.benchmark.running.external import serve_evaluations, write_tasks
 from exdirect.benchmark.running.instances import read_instances, write_instances
 from exdirect.benchmark.running.jobs import run_batch
 from exdirect.benchmark.running.plan import Plan
-from exdirect.benchmark.summary.summarise import summarise
+from exdirect.benchmark.summarise import summarise
 
 
 @pytest.fixture

@@ -11,9 +11,9 @@ from studies import edit, hits, run, started, write, write_problem, write_walker
 
 from exdirect.benchmark.config.layout import reference_folder
 from exdirect.benchmark.files import StudyError
+from exdirect.benchmark.reference import compare, refresh
 from exdirect.benchmark.running import signatures
 from exdirect.benchmark.summary import read_summary, retarget
-from exdirect.benchmark.summary.reference import compare, refresh
 from exdirect.problems import Problem
 
 RELEASE_1 = Path(__file__).parent / "data" / "version-1" / "field"

@@ -12,7 +12,7 @@ from exdirect.benchmark.running.instances import write_instances
 from exdirect.benchmark.running.jobs import run_batch
 from exdirect.benchmark.running.plan import Plan
 from exdirect.benchmark.running.replay import replay
-from exdirect.benchmark.summary.summarise import summarise
+from exdirect.benchmark.summarise import summarise
 from exdirect.report.options import read_settings
 from exdirect.report.output import Output
 from exdirect.report.sections import placements

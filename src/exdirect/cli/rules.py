@@ -7,8 +7,8 @@ from typing import Any
 
 from exdirect.benchmark.config.layout import REFERENCES, reference_folder, slug
 from exdirect.benchmark.config.preset import overrides_from
-from exdirect.benchmark.config.settings import match_name
 from exdirect.benchmark.files import StudyError
+from exdirect.benchmark.names import match_name
 from exdirect.benchmark.running.forking import RUN_ENVIRONMENT
 from exdirect.benchmark.running.plan import Batch, Plan
 from exdirect.cli.text import text_fingerprint

@@ -49,9 +49,9 @@ def tasks(base: Path, config: Config, instances: Path, output: Path, format_vers
 def summarise(base: Path, config: Config, instances: Path, study: Path) -> None:
     """Gather the run files into the summary."""
     from exdirect.benchmark.running.instances import read_instances
+    from exdirect.benchmark.summarise import summarise
     from exdirect.benchmark.summary import write_summary
     from exdirect.benchmark.summary.failures import notes
-    from exdirect.benchmark.summary.summarise import summarise
 
     plan = Plan(base, config)
     summary = summarise(plan, read_instances(plan, instances))
@@ -77,14 +77,14 @@ def reproduce(output: Path) -> None:
 
 def reference(summary: Path, reference: Path) -> None:
     """Copy a summary into the reference folder."""
-    from exdirect.benchmark.summary.reference import refresh
+    from exdirect.benchmark.reference import refresh
 
     refresh(summary, reference)
 
 
 def verify(summary: Path, reference: Path, listing: Path) -> None:
     """List how a summary differs from the reference, and fail if it does."""
-    from exdirect.benchmark.summary.reference import compare
+    from exdirect.benchmark.reference import compare
 
     differences, software = compare(summary, reference)
     write_text(listing, "".join(f"{line}\n" for line in [*differences, *software]))

@@ -8,9 +8,9 @@ from typing import Any
 
 from exdirect.benchmark.config.budgets import Budget
 from exdirect.benchmark.config.layout import slug
-from exdirect.benchmark.config.settings import match_name, matches
 from exdirect.benchmark.config.solvers import Solve, Solver, read_solver
 from exdirect.benchmark.files import StudyError
+from exdirect.benchmark.names import match_name, matches
 from exdirect.support.names import fold
 
 # How the message of a run starts that the preset, and not the solver's nature, leaves out.

@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING, Any
 from exdirect.benchmark.config.budgets import Budget
 from exdirect.benchmark.config.entries import Entry
 from exdirect.benchmark.config.layout import REFERENCES, Layout
-from exdirect.benchmark.config.settings import match_name
 from exdirect.benchmark.config.suites import Definition, Suite
 from exdirect.benchmark.files import StudyError
 from exdirect.benchmark.fingerprints import content_digest, digest
+from exdirect.benchmark.names import match_name
 from exdirect.support.names import fold
 
 if TYPE_CHECKING:

@@ -9,9 +9,10 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from exdirect.benchmark.config.settings import match_name, read_yaml
+from exdirect.benchmark.config.settings import read_yaml
 from exdirect.benchmark.files import StudyError, read_text
 from exdirect.benchmark.fingerprints import digest
+from exdirect.benchmark.names import match_name
 from exdirect.benchmark.scaffold import REFERENCES, source_folder, why_outdated
 from exdirect.support.names import fold
 

@@ -10,16 +10,11 @@ from exdirect.benchmark.config.entries import Entry, read_entries
 from exdirect.benchmark.config.field import Field, open_field
 from exdirect.benchmark.config.layout import DEFAULT_PRESET, Layout
 from exdirect.benchmark.config.own_problems import OwnProblems
-from exdirect.benchmark.config.settings import (
-    Unquoted,
-    conform,
-    match_name,
-    matches,
-    read_yaml,
-)
+from exdirect.benchmark.config.settings import Unquoted, conform, read_yaml
 from exdirect.benchmark.config.solvers import Solve, find_solvers
 from exdirect.benchmark.config.suites import Definition, Suite, read_definitions
 from exdirect.benchmark.files import StudyError
+from exdirect.benchmark.names import match_name, matches
 from exdirect.benchmark.repeating import COMPARE
 from exdirect.support.names import fold
 

@@ -3,8 +3,7 @@
 import contextlib
 import math
 import re
-from collections.abc import Iterable, Iterator
-from fnmatch import fnmatchcase
+from collections.abc import Iterator
 from itertools import islice
 from pathlib import Path
 from typing import Any
@@ -15,26 +14,14 @@ from ruamel.yaml.error import MarkedYAMLError, YAMLError
 from ruamel.yaml.nodes import ScalarNode
 
 from exdirect.benchmark.files import StudyError, read_text
-from exdirect.support.names import choose, fold
+from exdirect.benchmark.names import match_name
+from exdirect.support.names import fold
 
 _MOST_VALUES = 200_000
 
 
 class Unquoted(str):
     """A word from Snakemake's `--config`, which passes nested values on without reading them."""
-
-
-def matches(name: str, pattern: str) -> bool:
-    """Whether the pattern, such as gkls-*, or the plain name stands for `name`."""
-    return fold(name) == fold(pattern) or fnmatchcase(fold(name), fold(pattern))
-
-
-def match_name(name: object, names: Iterable[str], what: str, where: str) -> str:
-    """The one of `names` that is meant, or an error that suggests the closest."""
-    try:
-        return choose(what, str(name), names)
-    except ValueError as error:
-        raise StudyError(f"{where}: {error}") from None
 
 
 def parse_scalar(text: str) -> Any:

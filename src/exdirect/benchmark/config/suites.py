@@ -10,9 +10,10 @@ from typing import Any
 from exdirect.benchmark.config.budgets import Budget
 from exdirect.benchmark.config.layout import Layout
 from exdirect.benchmark.config.own_problems import OwnProblems
-from exdirect.benchmark.config.settings import conform, match_name, matches, read_yaml
+from exdirect.benchmark.config.settings import conform, read_yaml
 from exdirect.benchmark.files import StudyError
 from exdirect.benchmark.fingerprints import Source
+from exdirect.benchmark.names import match_name, matches
 from exdirect.benchmark.protocol import SuiteProtocol
 from exdirect.benchmark.targets import target_key
 from exdirect.support.names import fold

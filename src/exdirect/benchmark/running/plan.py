@@ -146,8 +146,9 @@ class Plan:
         preset = self.preset
         entries = [(e.key, e.solver.setup, e.limits) for e in preset.entries.values()]
         suites = [repr(suite) for suite in preset.suites.values()]
+        code = "summary/*", "summarise", "base_functions"
         return digest(
-            package_fingerprint("benchmark/summary/*.py", "benchmark/base_functions.py"),
+            package_fingerprint(*(f"benchmark/{name}.py" for name in code)),
             [entries, list(preset.labels().items()), suites, list(preset.experiments.items())],
             [self.instances_fingerprint(), *(batch.name for batch in self.batches())],
             [preset.record_levels, preset.time_limit, preset.against, self._field_fingerprint],

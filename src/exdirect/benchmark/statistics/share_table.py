@@ -5,8 +5,8 @@ from pathlib import Path
 
 import pandas as pd
 
-from exdirect.benchmark.config.settings import match_name, matches
 from exdirect.benchmark.files import StudyError
+from exdirect.benchmark.names import match_name, matches
 from exdirect.benchmark.statistics.intervals import CONFIDENCE, FEWEST_FUNCTIONS
 from exdirect.benchmark.statistics.profiles import MULTIPLES, Lead, Share, leads, shares
 from exdirect.benchmark.statistics.samples import ALL_TARGETS, MAIN, Outcomes

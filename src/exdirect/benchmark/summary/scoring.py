@@ -11,8 +11,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from exdirect.benchmark.config.settings import match_name
 from exdirect.benchmark.files import StudyError
+from exdirect.benchmark.names import match_name
 from exdirect.benchmark.summary import tables
 from exdirect.benchmark.summary.records import LADDERS, Records, ladder
 from exdirect.benchmark.summary.storage import Summary
