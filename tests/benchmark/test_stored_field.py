@@ -165,7 +165,8 @@ def test_a_summary_of_release_2_knows_an_unchanged_file_again():
 
 def test_more_time_is_refused_only_if_the_stored_solvers_ran_out_of_it():
     run("new", time_limit=500, suites=["free"])
-    edit("results/reference/runs.csv", "free,free,0,ok", "free,free,0,timeout")
+    runs = Path("results/reference/runs.csv")
+    runs.write_text(runs.read_text().replace("free,free,0,ok", "free,free,0,timeout"))
     with pytest.raises(StudyError, match="time_limit is 500"):
         run("new", time_limit=500, suites=["free"])
 

@@ -41,8 +41,8 @@ class Reader:
     def __init__(self, driver):
         self.driver = driver
 
-    def open(self, path):
-        self.driver.get(path.as_uri())
+    def open(self, address):
+        self.driver.get(address)
         self._wait()
 
     def find(self, selector):

@@ -64,7 +64,7 @@ def visit(tmp_path_factory):
             if getattr(reader, "results", None) is not results:
                 path = tmp_path_factory.mktemp("page") / "report.html"
                 path.write_text(document(results), "utf-8")
-                reader.open(path)
+                reader.open(path.as_uri())
                 reader.results = results
             return reader
 
@@ -134,13 +134,35 @@ def test_chosen_suites_are_pooled_as_the_statistics_pool_them(reader, results, s
     for standing in stats.ranking(outcomes.field(suites, ranked, partial=True)):
         key = standing.solver
         row = rows.pop(results.styles[key].label)
-        assert row["Rank"] == "†" * standing.limited + str(standing.rank)
+        assert row["Rank"] == ("†" * standing.limited + str(standing.rank) if standing.rank else "")
         shares = stats.shares(whole[key]) if key in whole else [None] * 4
         expected = [None] * 2 if standing.limited else [standing.score, standing.share]
         expected += [share and share.value for share in shares]
         cells = [row[head] for head in ("Score", "Reached", "10N", "30N", "100N", "300N")]
         assert [float(c) if c else None for c in cells] == pytest.approx(expected, abs=0.00501)
     assert not rows
+
+
+def test_a_solver_that_ran_a_part_has_no_rank_and_keeps_its_head_to_head(reader, results):
+    reader.tick_only("suites", "mixed")
+    assert {r["Solver"]: r["Rank"] for r in reader.table("ranking")}["picky"] == "3 of 4 problems"
+    field = results.outcomes.field(["mixed"], partial=True)
+    duels = stats.head_to_head(field.pop("mine"), field)
+    assert {row.pop("Against"): [*row.values()] for row in reader.table("duels")} == {
+        results.styles[key].label: [*map(str, d[4:7]), f"{d.p_adjusted:.3f}", d.verdict]
+        for key, d in duels.items()
+    }
+
+
+def test_the_address_brings_the_view_back(reader):
+    reader.tick_only("suites", "even", "mixed")
+    reader.tick_only("solvers", "mine", "slow")
+    for control, value in {"tolerance": "0.01", "suite": "mixed", "problem": "m/3"}.items():
+        reader.choose(control, value)
+    address, view = reader.driver.current_url, [reader.table(id) for id in ("ranking", "runs")]
+    reader.driver.get("about:blank")
+    reader.open(address)
+    assert [reader.table(id) for id in ("ranking", "runs")] == view
 
 
 def test_the_ranking_sorts_and_has_the_ert_with_its_interval(reader, results):

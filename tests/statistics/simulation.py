@@ -126,7 +126,7 @@ def rates(design, studies):
 
 if __name__ == "__main__":
     for title, design in DESIGNS.items():
-        equal, faster = (rates(replace(design, speed=speed), 2000) for speed in (1, 2))
+        equal, faster = (rates(replace(design, speed=speed), 1000) for speed in (1, 2))
         false, found = ([each.pop("verdict"), each.pop("clear lead")] for each in (equal, faster))
         covered = [1 - max(equal[name], faster[name]) for name in equal]
         cells = [f"{100 * rate:.1f}" for rate in false]

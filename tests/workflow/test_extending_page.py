@@ -1,4 +1,4 @@
-"""docs/extending.md, followed to the letter."""
+"""docs/extending.md and docs/other-languages.md, followed to the letter."""
 
 import re
 import shutil
@@ -6,7 +6,10 @@ from pathlib import Path
 
 import pytest
 
-PAGE = (Path(__file__).parents[2] / "docs" / "extending.md").read_text(encoding="utf-8")
+DOCS = Path(__file__).parents[2] / "docs"
+PAGE = "\n#".join(
+    (DOCS / f"{name}.md").read_text("utf-8") for name in ("extending", "other-languages")
+)
 TABLES = "results/mine/summary/runs.csv", "--cores", "2", "--config", "preset=mine"
 
 
@@ -18,7 +21,7 @@ def follow(study, heading, solver="mine"):
         if file := re.search(r"`(\w+/[^`]+)`:\s*$", lead):
             study.write(file[1], block)
         else:
-            key = re.findall(r"under `(\w+)` in the preset", lead)[-1]
+            key = re.findall(r"under `(\w+)` in \[?the preset", lead)[-1]
             study.edit("config/mine.yaml", f"{key}:\n", f"{key}:\n{block}")
 
 
@@ -61,7 +64,8 @@ def test_another_language_on_a_problem_and_a_suite_of_ones_own(study):
     assert row["trials"] == (good.index(True) + 1 if any(good) else len(good))
 
     follow(study, "A suite")
+    follow(study, "A family")
     study.run(*TABLES)
     suites = study.summary("mine").study.suites
-    assert [suite.name for suite in suites] == ["corners", "gkls-1"]
+    assert [suite.name for suite in suites] == ["corners", "gkls-1", "bowls"]
     assert (suites[0].problems, suites[0].headline) == (("lens", "cgkls-2d-corner/1"), "1%")

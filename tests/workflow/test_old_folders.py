@@ -46,7 +46,7 @@ def test_an_old_folder_stops_and_after_the_upgrade_makes_its_report(old, capsys)
         "paper/sections/conclusions.tex", "\\end{tight}", "\\item Our own caveat.\n\\end{tight}"
     )
     old.edit("workflow/rules/runs.smk", "rule instances:", "# my note\nrule instances:")
-    old.edit("config/smoke.yaml", "budget: 400", "budget: 77")
+    old.edit("config/smoke.yaml", "seeds: 2", "seeds: 3")
     edited = ["paper/sections/conclusions.tex", "workflow/rules/runs.smk", "config/smoke.yaml"]
     before = {name: old.read(name) for name in edited}
     stopped = old.run("-n", fails=True)

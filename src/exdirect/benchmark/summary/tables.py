@@ -141,7 +141,7 @@ def _parse_column(name: str, cells: Any, dtype: Any) -> Any:
         if name == "message":
             return pd.array(texts, "str").take(codes)
         merged, names = pd.factorize(np.array(texts, object))
-        return pd.Categorical.from_codes(merged[codes], pd.Index(names, object))
+        return pd.Categorical.from_codes(merged[codes], names.tolist())
     numbers = []
     for code, cell in enumerate(distinct):
         try:

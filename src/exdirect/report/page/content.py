@@ -169,9 +169,14 @@ def _runs(outcomes: Outcomes, key: str, suite: SuiteInfo) -> Json | None:
 def _standings(
     outcomes: Outcomes, suite: SuiteInfo, target: str, keys: list[str]
 ) -> list[Json | None]:
-    """Each solver's figures at a target, with its `margins` over the solvers before it."""
+    """Each solver's figures at a target, with its `margins` over the solvers before it.
+
+    Its `duel` is the first solver's against it.
+    """
     field = outcomes.field([suite.name], target, keys, partial=True)
     limited = {standing.solver: standing.limited for standing in stats.ranking(field)}
+    others = stats.Field({k: each for k, each in field.items() if k != keys[0]}, field.variants)
+    duels = stats.head_to_head(field[keys[0]], others) if keys[0] in field else {}
     rows: dict[str, Json] = {}
     for place, key in enumerate(keys):
         if (sample := field.get(key)) is None:
@@ -185,6 +190,9 @@ def _standings(
             "score": _real(stats.score(sample)),
             "reached": sample.share,
         }
+        if duel := duels.get(key):
+            counts = [duel.wins, duel.ties, duel.losses]
+            rows[key]["duel"] = [*counts, _real(duel.p_adjusted), duel.verdict]
         if outcomes.covers(key, suite.name):
             rows[key]["shares"] = [share and _estimate(*share) for share in stats.shares(sample)]
         if target != ALL_TARGETS and not rows[key]["limited"]:

@@ -10,6 +10,11 @@ function checkbox(value, checked, hint, ...content) {
 
 const boxesIn = (parent) => [...parent.querySelectorAll("input:not(.group)")];
 
+const ticked = (id) =>
+  boxesIn(byId(id))
+    .filter((box) => box.checked)
+    .map((box) => box.value);
+
 function tickAll(parent, checked) {
   for (const box of boxesIn(parent)) box.checked = checked;
 }
@@ -76,10 +81,6 @@ function offerTolerances(suites) {
  * are the ticked suites that do not have the tolerance, and `unsized` those whose N is not stored.
  */
 function readChoice(data) {
-  const ticked = (id) =>
-    boxesIn(byId(id))
-      .filter((box) => box.checked)
-      .map((box) => box.value);
   const [keys, names] = [ticked("solvers"), ticked("suites")];
   const suites = data.suites.filter((suite) => names.includes(suite.name));
   showFamilies();

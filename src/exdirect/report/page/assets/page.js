@@ -4,6 +4,8 @@
 const data = JSON.parse(byId("data").textContent);
 data.solvers.forEach((solver, place) => Object.assign(solver, { place }));
 
+const TICKED = ["solvers", "suites"];
+
 let choice;
 
 async function redrawAll() {
@@ -38,6 +40,7 @@ async function redrawSuite() {
     byId("problem"),
     part.suite.problems.map((name) => [name, name]),
   );
+  showDuels(part, data.solvers[0], choice.solvers);
   await showSuite(part, detail, choice.solvers, (name) =>
     openLevel("problem", name, redrawProblem),
   );
@@ -50,6 +53,32 @@ async function redrawProblem() {
   await showProblem(data, suite, await detailOf(suite), problem, choice.solvers);
 }
 
+/** Show the view that the address names. Each level's choices follow from the one above. */
+async function followAddress() {
+  const view = new URLSearchParams(location.hash.slice(1));
+  for (const id of TICKED.filter((id) => view.has(id)))
+    for (const box of boxesIn(byId(id))) box.checked = view.getAll(id).includes(box.value);
+  await redrawAll();
+  for (const [id, redraw] of [
+    ["tolerance", redrawAll],
+    ["suite", redrawSuite],
+    ["problem", redrawProblem],
+  ]) {
+    const isOffered = [...byId(id).options].some(({ value }) => value === view.get(id));
+    if (!isOffered || byId(id).value === view.get(id)) continue;
+    byId(id).value = view.get(id);
+    await redraw();
+  }
+}
+
+function writeAddress() {
+  const view = new URLSearchParams([
+    ...TICKED.flatMap((id) => ticked(id).map((value) => [id, value])),
+    ...["tolerance", "suite", "problem"].map((id) => [id, byId(id).value]),
+  ]);
+  history.replaceState(null, "", `#${view}`);
+}
+
 let pending = 0;
 let drawing = Promise.resolve();
 
@@ -59,6 +88,7 @@ function schedule(redraw) {
   document.body.ariaBusy = "true";
   drawing = drawing
     .then(redraw)
+    .then(writeAddress)
     .catch((error) => {
       say("selection", `The page could not be drawn: ${error}`);
       console.error(error);
@@ -78,4 +108,5 @@ say("provenance", data.provenance);
 buildControls(data, () => schedule(redrawAll));
 byId("suite").onchange = () => schedule(redrawSuite);
 byId("problem").onchange = () => schedule(redrawProblem);
-schedule(redrawAll);
+window.onhashchange = () => schedule(followAddress);
+schedule(followAddress);

@@ -143,6 +143,33 @@ function showOverview(data, choice, openSuite) {
 const NO_RECORDS =
   "These runs were stored without their records, so there are no curves of the gap.";
 
+function showDuels(part, subject, solvers) {
+  const rows = solvers.flatMap((solver) => {
+    const duel = standingOf(part, solver)?.duel;
+    if (!duel) return [];
+    const [wins, ties, losses, p, verdict] = duel;
+    return [
+      [
+        solverCell(solver),
+        ...[wins, ties, losses].map((count) => numberCell(count, String)),
+        numberCell(p, (value) => (value < 0.001 ? "< 0.001" : value.toFixed(3))),
+        { value: verdict, content: verdict, className: "words" },
+      ],
+    ];
+  });
+  const heads = ["Against", "Wins", "Ties", "Losses", "p", "Verdict"];
+  drawTable(
+    byId("duels"),
+    heads.map((name) => ({ name })),
+    rows,
+  );
+  say(
+    "duels-note",
+    `The functions that ${subject.label} wins, ties and loses, for ${targetsInWords([part])}.`,
+    "The sign test is corrected for all the solvers of the suite, whichever are ticked.",
+  );
+}
+
 function showSuite({ suite, target }, detail, solvers, openProblem) {
   say("suite-note", ...suite.notes);
   const single = { suite, target: target === ALL_TARGETS ? suite.headline : target };

@@ -1,0 +1,56 @@
+"""Verdicts on real runs: those of the study of record, and of one solver entered twice."""
+
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from exdirect import compare
+from exdirect.benchmark import statistics as stats
+from exdirect.benchmark.statistics.share_table import share_table
+from exdirect.benchmark.summary import read_summary
+
+ROOT = Path(__file__).parents[2]
+
+
+@pytest.fixture(scope="module")
+def wide():
+    return stats.Outcomes(read_summary(ROOT / "results" / "reference" / "wide"))
+
+
+def test_five_instances_of_a_function_count_once(wide):
+    field = wide.field(["bbob-10d"])
+    duel = stats.head_to_head(field["exdir-local"], {"slsqp": field["slsqp"]})["slsqp"]
+    assert (len(duel.problems), duel.wins + duel.ties + duel.losses) == (120, 24)
+    assert (duel.wins, duel.losses, round(duel.p, 2)) == (12, 5, 0.14)
+
+
+def test_two_of_eleven_designs_give_no_rank(wide):
+    table = stats.ranking_table(wide.summary, ["engineering"])
+    assert table["had"]["egobox"] == "2 of 11 problems, 10N"
+    assert set(table.index[table["rank"].isna()]) == {"egobox", "nomad"}
+
+
+def test_one_search_does_not_beat_itself_with_other_seeds():
+    def search(task, seed):
+        task.evaluate_batch(task.from_unit_cube(np.random.random((task.budget, task.dimension))))
+
+    suite = {"problems": ["gkls-1..2/1..100"], "tolerances": [1.05], "budget": 100}
+    solvers = {"once": search, "often": {"solver": search, "seeds": 7}}
+    found = compare(solvers, suites={"loose": suite}, progress=False)
+    field = stats.Outcomes(found.summary).field(["loose"])
+    duel = stats.head_to_head(field.pop("once"), field)["often"]
+    assert duel.wins + duel.losses > 150
+    assert duel.verdict == "no clear difference"
+
+
+def test_the_readmes_table_is_that_of_the_stored_runs(wide):
+    suites = [suite for suite in wide.study.suites_of("main") if suite.outside]
+    table = share_table(wide, "exdir-local", wide.peers("exdir-local"), [s.name for s in suites])
+    table["cell"] = table["lead"].map("{:+.2f}".format) + table["clear"].map(
+        {True: r"\*", False: ""}
+    )
+    rows = {s.title: table["cell"][table["suite"] == s.name] for s in suites}
+    rows["mean"] = table.groupby("multiple")["lead"].mean().map("{:+.2f}".format)
+    expected = "".join(f"| {' | '.join([title, *cells])} |\n" for title, cells in rows.items())
+    assert expected in (ROOT / "README.md").read_text(encoding="utf-8"), expected
