@@ -14,12 +14,12 @@ import numpy as np
 
 from exdirect.local import settings
 from exdirect.local.columns import CONSTRAINTS, OBJECTIVE
+from exdirect.local.descent.noise_check import NoiseCheck
 from exdirect.local.descent.probes import alternatives, probes, probes_ahead
 from exdirect.local.descent.region import Region
 from exdirect.local.descent.step import Step, best_step
 from exdirect.local.descent.stopping import has_converged, is_pointless
 from exdirect.local.models.fit import Fit
-from exdirect.local.noise.detection import NoiseCheck
 from exdirect.support.arrays import Floats
 
 
