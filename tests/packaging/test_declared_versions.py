@@ -49,6 +49,7 @@ def test_the_conda_environment_installs_what_run_does():
         "nomad",
         "py-bobyqa",
         "pybads",
+        "simulators",
     }
 
 

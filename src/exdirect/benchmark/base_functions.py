@@ -6,7 +6,7 @@ from exdirect.problems import cutest, rough
 
 _COCO = re.compile(r"(bbob(?:-constrained|-mixint|-noisy)?)-\d+d-f(\d+)/\d+")
 _CONSTRAINED_GKLS = re.compile(r"cgkls-(\d+)d(?:-\w+)?/(\d+)")
-_SHIFTED = re.compile(r"(gorodetsky-\d+|squares-f\d+)/\d+")
+_SHIFTED = re.compile(r"(gorodetsky-\d+|squares-f\d+|pints-[\w-]+)/\d+")
 _ROUGH = re.compile(r"rough/(\d+)")
 _CUTEST = {
     f"cutest/{member}": f"cutest/{family.partition('+')[0]}"

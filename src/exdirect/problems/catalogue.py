@@ -14,6 +14,7 @@ from exdirect.problems import (
     gkls,
     gorodetsky,
     rough,
+    simulators,
     squares,
 )
 from exdirect.problems.problem import Problem
@@ -24,6 +25,7 @@ _SINGLE: dict[str, Callable[[], Problem]] = {
     **{f"cec2006/{name}": partial(cec2006.generate, name) for name in cec2006.NAMES},
     **{f"cutest/{name.lower()}": partial(cutest.generate, name) for name in cutest.NAMES},
     **{f"engineering/{name}": partial(engineering.generate, name) for name in engineering.NAMES},
+    **{f"gtop/{name}": partial(simulators.trajectory, name) for name in simulators.TRAJECTORIES},
     "controller": controller.generate,
 }
 _NUMBERED: dict[str, Callable[[int], Problem]] = {
@@ -37,6 +39,7 @@ _NUMBERED: dict[str, Callable[[int], Problem]] = {
         for variant in constrained_gkls.VARIANTS
     },
     "rough": rough.generate,
+    **{f"pints-{name}": partial(simulators.fit, name) for name in simulators.MODELS},
     **{
         f"squares-f{n + 1}": partial(squares.generate, n + 1) for n in range(len(squares.FUNCTIONS))
     },
