@@ -1,6 +1,6 @@
-# The default study, sized for 15 minutes on 2 cores. It has a slice of the outside suites of
-# `wide`, and the first instances of every other suite. After a run, summary/timings.csv shows where
-# the time went.
+# The default study, sized for 15 minutes on 2 cores: the paper's methods and the baselines, on
+# constrained GKLS and the paper's problems. Its slice of the outside suites of `wide` is only a
+# check. After a run, summary/timings.csv shows where the time went.
 seeds: 2
 budget: 5000
 time_limit: 300
@@ -25,7 +25,7 @@ solvers:
   - ags
   # Several jobs each, so that no core is left waiting for one long job.
   - {solver: de, job_trials: 1e6}
-  - {solver: cma-es, job_trials: 4e5}
+  - {solver: cma-es, job_trials: 4e5, budget: {"cgkls-[345]d*": 300N}}
   - slsqp
   - {solver: slsqp-scaled, suites: [bbob-*, cutest, engineering]}
   - {solver: cobyqa, suites: [bbob-*, cutest, engineering], budget: 30N}
@@ -33,21 +33,21 @@ solvers:
   - sobol
 
 suites:
-  bbob-constrained-2d: {instances: 1, budget: 100N, seeds: 1}
-  bbob-[25]d: {instances: 1, budget: 100N, seeds: 1}
-  cutest: {budget: 30N, seeds: 1}
-  engineering: {budget: 100N, seeds: 1}
+  cgkls-2d*: {instances: 15, budget: 2000, seeds: 1}
+  cgkls-3d*: {instances: 15, budget: 3000, seeds: 1}
+  cgkls-[45]d*: {instances: 15, budget: 6000, seeds: 1}
   paper: {seeds: 5}
   paper-shifted: {instances: 9, seeds: 1}
   gkls-[12]: {instances: 8, budget: 3000, seeds: 1}
   gkls-[34]: {instances: 6, budget: 5000, seeds: 1}
   gkls-[5678]: {instances: 4, budget: 6000, seeds: 1}
-  cgkls-2d*: {instances: 8, budget: 2000}
-  cgkls-3d*: {instances: 6, budget: 3000, seeds: 1}
-  cgkls-[45]d*: {instances: 4, budget: 6000, seeds: 1}
   cec2006: {budget: 4000, seeds: 1}
   rough: {instances: 18, budget: 1500, seeds: 1}
   controller: {budget: 3000, seeds: 5}
+  bbob-constrained-2d: {instances: 1, budget: 100N, seeds: 1}
+  bbob-[25]d: {instances: 1, budget: 100N, seeds: 1}
+  cutest: {budget: 30N, seeds: 1}
+  engineering: {budget: 100N, seeds: 1}
 
 experiments:
   sensitivity:
@@ -57,19 +57,3 @@ experiments:
       - solver: exdir-diag
         vary: *factors
     suites: [paper-shifted, cgkls-2d*, cgkls-3d]
-  ablation:
-    solvers:
-      - {solver: exdir-local, vary: {without: all}}
-    suites:
-      # Evolution gets its trials late, so it shows only in longer runs than the main experiment's.
-      bbob-5d: {instances: 1, budget: 300N}
-      bbob-constrained-2d: {}
-      engineering: {}
-      gkls-[137]: {}
-      cgkls-2d*: {}
-      cgkls-3d: {}
-      cgkls-3d-jump: {}
-      # With fewer variables, descents find the optimum however the cuts rank their boxes.
-      cgkls-4d-scaled: {instances: 16, budget: 4000}
-      rough: {}
-      controller: {}
