@@ -88,7 +88,7 @@ def draw(
 ) -> View:
     """Write `figures` and `tables` in the folder, in place of those of an earlier drawing."""
     results, article = _open(summary, settings, reference)
-    out = Output(folder, results.settings.formats)
+    out = Output(folder, results.settings)
     with style.figure_style(results.settings, _texts(results, replays)):
         for section in _FROM_RUNS:
             section.build(results, out)

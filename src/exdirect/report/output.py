@@ -14,6 +14,8 @@ from pandas.api.types import is_numeric_dtype
 
 from exdirect.benchmark.statistics import Ratio
 from exdirect.benchmark.summary.tables import write_table
+from exdirect.report.options import Settings
+from exdirect.report.tabular import within
 from exdirect.report.text import GLYPH_COMMANDS
 from exdirect.report.wording import LIMITED
 
@@ -55,14 +57,16 @@ class Output:
 
     Whatever is written is also announced as a result, which is how the paper knows to leave out
     the parts for which a study has no data. The paper includes the PDF form of each figure, so
-    that is written whatever the `formats`. With no folder, figures are kept in `drawings` instead.
+    that is written whatever the settings. With no folder, figures are kept in `drawings` instead.
     """
 
-    def __init__(self, folder: Path | None = None, formats: Sequence[str] = ()) -> None:
+    def __init__(self, folder: Path | None = None, settings: Settings | None = None) -> None:
+        settings = settings or Settings()
         self.results: dict[str, str] = {}
         self.drawings: dict[str, list[Drawing]] = {}
         self._folder = folder
-        self._formats = list(dict.fromkeys(["pdf", *formats]))
+        self._formats = list(dict.fromkeys(["pdf", *settings.formats]))
+        self._width = settings.width
         self._written: set[Path] = set()
 
     def say(self, name: str, *sentences: str) -> None:
@@ -93,7 +97,7 @@ class Output:
     def table(self, name: str, *parts: str) -> None:
         """Save a table, in several parts if it is too wide or too long for a page."""
         for file, source in zip(self._files("table", name, parts), parts, strict=True):
-            self._write(file, source)
+            self._write(file, within(self._width, source))
         self.say(f"starred:{name}", "yes" * any(LIMITED in source for source in parts))
 
     def close(self) -> None:

@@ -29,7 +29,8 @@ Keywords = dict[str, Any]
 
 # Lengths in ems, so that they follow the font size.
 _PANEL_WIDTH = 17.0  # the least for a panel of curves
-_NARROW_PANEL = 14.0  # the least where many panels would else stand in one column
+_NARROW_PANEL = 13.0  # the least where panels are many, or would else stand in one column
+_MANY_PANELS = 9
 _PANEL_FRAME = 3.2  # the height of a title and of tick labels
 _LETTER = 0.45
 _HANDLE = 3.0
@@ -142,6 +143,8 @@ class Grid:
 
     def __init__(self, count: int, aspect: float = 0.62, least_width: float = _PANEL_WIDTH) -> None:
         self.width = rcParams["figure.figsize"][0]
+        if count > _MANY_PANELS:
+            least_width = min(least_width, _NARROW_PANEL)
         most = max(1, int(self.width / (least_width * em())))
         if count > 3 and self.width >= 2 * _NARROW_PANEL * em():
             most = max(most, 2)

@@ -80,6 +80,22 @@ def tabular(
     return "\n".join([*(text for name, text in _COMMANDS.items() if name in source), source, ""])
 
 
+def within(inches: float, source: str) -> str:
+    r"""The table no wider than this, or than the line, in a document that loads graphicx.
+
+    A document may define its own \tablewidth.
+    """
+    commands, opening, table = source.partition(r"\begin{tabular}")
+    lines = [
+        rf"{commands}\providecommand{{\tablewidth}}{{{inches:g}in}}%",
+        r"{\ifdim\linewidth>\tablewidth\relax\linewidth=\tablewidth\fi\setbox0=\hbox{%",
+        opening + table + r"}\ifdefined\resizebox\else\linewidth=\maxdimen\fi",
+        r"\ifdim\wd0>\linewidth\resizebox{\linewidth}{!}{\usebox0}%",
+        r"\else\leavevmode\box0\fi}%",
+    ]
+    return "\n".join([*lines, ""])
+
+
 def chunks(items: Sequence[Item], most: int, multiple: int = 1) -> list[Sequence[Item]]:
     """The fewest runs of at most `most` items, as even as a common multiple of a length allows."""
     if not items:

@@ -27,6 +27,7 @@ from exdirect.report.options import Settings
 from exdirect.report.palette import SolverStyle, assign_styles
 
 # More lines than this cannot be told apart in black and white.
+_MOST_SUITES_IN_FULL = 8
 _MOST_IN_COLOUR = 6
 _OTHERS_IN_COLOUR = 4
 
@@ -75,6 +76,11 @@ class View:
         return [solver for solver in self.solvers[1:] if solver.key not in self.outcomes.variants]
 
     @property
+    def is_large(self) -> bool:
+        """Whether the suites are so many that the PDF leaves the secondary figures to the page."""
+        return len(self.suites) > _MOST_SUITES_IN_FULL
+
+    @property
     def is_article(self) -> bool:
         """Whether this is the project's own account, which opens on the methods."""
         everything = {"methods", "reproduction"} <= set(self.settings.include)
@@ -105,16 +111,16 @@ class View:
     def _strongest_others(self) -> list[str]:
         """By the number of panels in which each is the best, and then by its ranks."""
         pools = for_panels(self.suites)
-        best = Counter(map(self.best_other, pools))
+        best = Counter(map(self.best_peer, pools))
         merit = dict.fromkeys((other.key for other in self.others), 0.0)
         for standing in (standing for pool in pools for standing in self.ranking(pool)):
             if standing.solver in merit and standing.rank and standing.share:
                 merit[standing.solver] += 1 / standing.rank
         return sorted(merit, key=lambda key: (-best[key], -merit[key]))
 
-    def best_other(self, pool: Pool) -> str | None:
-        """The key of the best-ranked of the `others` that has a success there."""
-        keys = [other.key for other in self.others]
+    def best_peer(self, pool: Pool) -> str | None:
+        """The key of the subject's best-ranked peer that has a success there, and a curve."""
+        keys = self.drawn(pool).keys() & self.outcomes.peers(self.subject.key)
         ranked = (each.solver for each in self.ranking(pool) if each.rank and each.share)
         return next(filter(keys.__contains__, ranked), None)
 

@@ -14,11 +14,12 @@ from exdirect.benchmark.statistics import (
     operational_characteristic,
     performance_profiles,
 )
-from exdirect.benchmark.statistics.samples import target_keys
+from exdirect.benchmark.statistics.samples import MAIN, target_keys
 from exdirect.report import wording
 from exdirect.report.curves import Chart, Panel, Steps, curve_figures, frame_gaps, frame_shares
 from exdirect.report.grouping import Pool, alone, by_group, for_columns, for_panels
 from exdirect.report.output import Drawing, Figures, Output
+from exdirect.report.sections.experiments import sweeps
 from exdirect.report.view import View
 
 _SHARE = ("share", "worst_seed", "best_seed")
@@ -50,7 +51,7 @@ def figures(results: View) -> Figures:
         found[f"data-profiles-{origin.key}"] = partial(_data_profiles, results, pools)
         found[f"convergence-{origin.key}"] = partial(_convergence, results, pools)
     found["data-profiles-by-group"] = partial(_data_profiles, results, by_group(results.suites))
-    found["characteristics"] = partial(_characteristics, results)
+    found["characteristics"] = partial(_characteristics, results, _characterised(results))
     found["performance-profiles"] = partial(_performance_profiles, results)
     return found
 
@@ -73,7 +74,7 @@ def _panel(
     targets = dict.fromkeys(key for suite in pool.suites for key in target_keys(suite, target))
     steps = {key: Steps(*curve[:4]) for key, curve in curves.items() if curve}
     suites = " ".join(pool.names) + f": {pool.group}" * bool(pool.group)
-    return Panel(suites, " ".join(targets), _title(pool), steps, results.best_other(pool))
+    return Panel(suites, " ".join(targets), _title(pool), steps, results.best_peer(pool))
 
 
 def _shares(
@@ -83,10 +84,22 @@ def _shares(
     return _panel(results, pool, target, {key: curve(sample) for key, sample in field.items()})
 
 
-def _characteristics(results: View) -> list[Drawing]:
-    """Where the budget differs between problems, the curves would all end at the smallest."""
-    even = [alone(suite) for suite in results.suites if len(set(suite.budgets)) == 1]
-    panels = [_shares(results, pool, HEADLINE, operational_characteristic) for pool in even]
+def _characterised(results: View) -> list[Pool]:
+    """The suites of the main comparison, and of the experiments that vary nothing.
+
+    Where the budget differs between problems, the curves would all end at the smallest. In a large
+    study, the outside suites are left to their data profiles.
+    """
+    study, suites = results.study, list(results.suites)
+    for name in (name for name in study.experiments if name != MAIN and not sweeps(results, name)):
+        suites += [suite for suite in study.suites_of(name) if suite not in suites]
+    even = [suite for suite in suites if len(set(suite.budgets)) == 1]
+    inside = [suite for suite in even if not suite.outside]
+    return list(map(alone, inside if inside and results.is_large else even))
+
+
+def _characteristics(results: View, pools: Sequence[Pool]) -> list[Drawing]:
+    panels = [_shares(results, pool, HEADLINE, operational_characteristic) for pool in pools]
     return curve_figures(_CHARACTERISTIC, panels, results.styles)
 
 

@@ -150,7 +150,7 @@ def _figures(results: View, experiment: str) -> list[Drawing]:
     pool = _pool(results, experiment)
     every = [series for series in _series(results, experiment) if _samples(results, pool, series)]
     worded = any(not _is_numeric(series) for series in every)
-    grid = style.Grid(len(every), 0.55)
+    grid = style.Grid(len(every), 0.55 if every[1:] else 0.2)
     grid.height += 4 * style.em() * worded
     drawings = []
     for part in chunks(every, grid.capacity, grid.columns):

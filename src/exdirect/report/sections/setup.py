@@ -1,5 +1,6 @@
 """What was run: suites, solvers, and where each result comes from."""
 
+from collections.abc import Sequence
 from itertools import groupby
 
 from exdirect.benchmark import statistics
@@ -29,7 +30,10 @@ def build(results: View, out: Output) -> None:
         for origin in results.origins:
             out.say(f"tuned:{origin.key}", *_tuning(origin))
     out.table("suites", *_suites_tables(results))
-    out.table("solvers", *_solvers_tables(results))
+    out.table("solvers", *_solvers_tables(results, results.study.solvers))
+    if not results.is_article and any(solver.stored for solver in results.solvers):
+        fresh = [solver for solver in results.study.solvers if not solver.stored]
+        out.table("new-solvers", *_solvers_tables(results, fresh))
 
 
 def _name_the_report(results: View, out: Output) -> None:
@@ -40,6 +44,7 @@ def _name_the_report(results: View, out: Output) -> None:
     flags = {
         "article": results.is_article,
         "own-report": not results.is_article,
+        "large": results.is_large,
         "others": results.others,
         "local": results.entry("exdir-local"),
         "peers-exclude-ours": results.subject.ours and any(r.ours for r in results.others),
@@ -239,10 +244,10 @@ def _scope(results: View, solver: SolverInfo) -> str:
     return rf"\emph{{{' '.join(sentences)}}}" if sentences else ""
 
 
-def _solvers_tables(results: View) -> list[str]:
-    any_stored = any(solver.stored for solver in results.solvers)
+def _solvers_tables(results: View, solvers: Sequence[SolverInfo]) -> list[str]:
+    any_stored = any(solver.stored for solver in solvers)
     body = []
-    for solver in results.study.solvers:
+    for solver in solvers:
         in_main = solver in results.solvers
         if in_main or not (solver.ours or results.entry(solver.solver)):
             setup = latex(shortened(solver.setup, 2000))

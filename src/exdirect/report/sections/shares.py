@@ -12,7 +12,7 @@ from exdirect.report.view import View
 from exdirect.report.wording import NOT_RUN, fraction, fraction_with
 
 _BUDGETS = [f"${multiple:g}N$" for multiple in MULTIPLES]
-_POOLS_A_PAGE = 15
+_POOLS_A_PAGE = 24
 _ACROSS = 2
 
 
@@ -21,12 +21,25 @@ def build(results: View, out: Output) -> None:
     for origin in results.origins:
         pools = [p for p in for_panels(origin.suites) if any(map(any, _all(results, p).values()))]
         measured += pools
-        out.say(
-            f"shares:{origin.key}",
-            _summary(results, origin, _tables(results, origin.key, pools, out)),
-        )
+        rows = _tables(results, origin.key, pools, out)
+        out.say(f"shares:{origin.key}", _summary(results, origin, rows))
+    _headline(results, out)
     _tables(results, "by-group", by_group(results.suites), out)
     out.table("shares", *(_full_table(results, part) for part in chunks(measured, _ACROSS)))
+
+
+def _headline(results: View, out: Output) -> None:
+    """The least favourable fair comparisons: COCO's own protocol, and what no tuning has seen."""
+    leading = []
+    for family in results.families().values():
+        unseen = all(suite.outside and suite.tuning == "unseen" for suite in family.suites)
+        if unseen or family.key == "coco-constrained":
+            rows = [_leads(results, pool) for pool in for_panels(family.suites)]
+            if means := _means(rows):
+                leading.append(f"{means} trials on {'the unseen ' * unseen}{family.phrase}")
+    if leading:
+        whose = f"The lead of {wording.name(results.subject)} over the best peer"
+        out.say("headline", f"{whose}, in the share of targets, is {', and '.join(leading)}.")
 
 
 def _tables(results: View, name: str, pools: list[Pool], out: Output) -> list[list[Lead | None]]:
@@ -96,16 +109,19 @@ def _full_table(results: View, pools: Sequence[Pool]) -> str:
     return tabular("l" + r"@{\quad}llll" * len(pools), header, body)
 
 
-def _summary(results: View, origin: Pool, rows: list[list[Lead | None]]) -> str:
+def _means(rows: list[list[Lead | None]]) -> str:
     """By budget, since a mean over the budgets would hide that a lead shrinks."""
     means = [
         f"{fraction(fmean(lead.lead for lead in column), signed=True)} at {budget}"
         for budget, cells in zip(_BUDGETS, zip(*rows, strict=True), strict=False)
         if (column := list(filter(None, cells)))
     ]
-    if not means:
-        return ""
-    return (
+    return wording.listed(means) if means else ""
+
+
+def _summary(results: View, origin: Pool, rows: list[list[Lead | None]]) -> str:
+    means = _means(rows)
+    return means and (
         f"On {origin.phrase}, the mean lead of {wording.name(results.subject)} over the best peer, "
-        f"in the share of targets reached, is {wording.listed(means)} trials."
+        f"in the share of targets reached, is {means} trials."
     )
