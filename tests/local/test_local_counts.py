@@ -41,10 +41,52 @@ def test_a_rotated_quadratic(seed, dimension, condition, most):
     assert trials(lambda x: weights @ (rotation @ (x - centre)) ** 2, box, 1e-6, most)
 
 
+def shifted(box, seed):
+    """Each bound moved by up to a tenth of its variable's range."""
+    box = np.array(box, float)
+    return box + np.diff(box) * np.random.default_rng(seed).uniform(-0.1, 0.1, box.shape)
+
+
+def test_a_long_curved_valley():
+    """Any one descent may end in the second minimum, near x₁ = −1."""
+    boxes = [shifted([(-5, 10)] * 10, seed) for seed in range(5)]
+    assert sum(minimize(rosen, box, target=1e-6, max_trials=1100).success for box in boxes) >= 3
+
+
+def rastrigin(x):
+    return (x**2 + 10 - 10 * np.cos(2 * np.pi * x)).sum()
+
+
+def schwefel(x):
+    return (418.9828872724338 - x * np.sin(np.sqrt(np.abs(x)))).sum()
+
+
 @seeds
-def test_a_long_curved_valley(seed):
-    """The factor changes only the rounding, on which the path must not hang."""
-    assert trials(lambda x: rosen(x) * (1 + 1e-13 * seed), [(-5, 10)] * 10, 1e-6, 700)
+@pytest.mark.parametrize(
+    ("fun", "box"),
+    [
+        (rastrigin, [(-5.12, 2.3), (-1.7, 5.12), (-5.12, 3.4), (-2.6, 5.12), (-5.12, 1.4)]),
+        (schwefel, [(-420, 510)] * 8),
+    ],
+)
+def test_a_separable_function_with_many_minima(fun, box, seed):
+    assert trials(fun, shifted(box, seed) if seed else box, 1e-3, 150 * len(box))
+
+
+@pytest.mark.parametrize("dimension", [2, 5, 10])
+def test_a_poor_guess_costs_one_trial(dimension):
+    pytest.importorskip("cocoex")
+    for function in (1, 4, 14, 17):
+        problem = load(f"bbob-constrained-{dimension}d-f{function}/101")
+        run = (problem.evaluate, problem.bounds, problem.optimum.value + 1e-4, 10 * dimension)
+        guessed = trials(*run, constraints=True, x0=problem.feasible_start)
+        assert guessed <= trials(*run, constraints=True) + 3
+
+
+@seeds
+def test_a_good_guess_goes_first(seed):
+    box = shifted([(-5, 10)] * 6, seed)
+    assert trials(rosen, box, 1e-4, 150, x0=np.linspace(0.99, 1.02, 6))
 
 
 def test_products_of_powers():

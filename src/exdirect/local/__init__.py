@@ -1,11 +1,13 @@
 """exdir-local, this project's own method: ExDIR's cuts, with local searches between them.
 
-`search` is the main loop. It shares the trials between three parts:
+`search` is the main loop. It shares the trials between these parts:
 
 - `cuts`, the global part, which ranks boxes by the merit of `scales`;
 - descents: `starts` says where and when, `descent/` is the trust-region loop, and `models/` fits
   its quadratics;
-- `evolution`, for where the models keep failing.
+- `lines`, for a separable objective;
+- `evolution`, for where the models keep failing;
+- `noise/`, for where noise has ended a descent.
 
 All of them see the trials through `samples`. `settings` holds the policy's constants, and
 `numerics/` the routines that need none. The report's section on the method has the formulas.
@@ -21,6 +23,7 @@ INGREDIENTS = {
     "log-variables": "Positive variables are taken in logarithms where that fits better.",
     "scaling": "For the cuts, each constraint is divided by its own observed rate of change.",
     "barriers": "Steps slide along a jump, a failing region or a pass-or-fail constraint.",
+    "lines": "A separable objective is searched along each axis.",
     "evolution": "Where the models keep failing, a covariance-adapting search gets trials.",
 }
 """What `Optimizer(without=...)` can switch off, for the ablation."""

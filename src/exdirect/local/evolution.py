@@ -5,7 +5,7 @@ a growing population (Auger and Hansen 2005).
 """
 
 import math
-from collections.abc import Iterator, Set
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from exdirect.local import settings
 from exdirect.local.columns import CONSTRAINTS, OBJECTIVE
 from exdirect.local.numerics.cma import SMALLEST_DEVIATION, Strategy
 from exdirect.local.numerics.linalg import TINY, product
+from exdirect.local.part import Part
 from exdirect.local.samples import Samples
 from exdirect.support.arrays import Floats
 
@@ -20,52 +21,28 @@ _FAILED = 1e9
 """The merit of a failed trial, to which its violation is added."""
 
 
-class Evolution:
-    """Runs one strategy after another, each from the record.
+class Evolution(Part):
+    """Runs one strategy after another, each from the record."""
 
-    Attributes:
-        spent: The number of trials that it has proposed.
-    """
+    def __init__(self, samples: Samples, random: np.random.RandomState) -> None:
+        super().__init__(samples)
+        self._random, self._credit, self._penalty = random, 1.0, 1.0
 
-    def __init__(self, samples: Samples, random: np.random.RandomState, without: Set[str]) -> None:
-        self._samples, self._random, self._without = samples, random, without
-        self.spent = 0
-        self._credit = 1.0
-        self._path: list[int] = []  # the trials of this run
-        self._rows: set[int] = set()  # the same, with those that are pending
-        self._penalty = 1.0
-        self._pauses = self._restarts()
-
-    @property
-    def holds_record(self) -> bool:
-        """Whether the run that is under way found the record."""
-        return self._samples.best in self._rows
-
-    def is_due(self, failure_rate: float, trials: int) -> bool:
-        """Whether it has had less than its share of `trials`."""
-        if "evolution" in self._without or self._samples.best < 0:
-            return False
+    def is_due(self, trials: int, failure_rate: float) -> bool:
+        """Its share grows with the rate, and is whole while it holds the record."""
         if self.holds_record:
             self._credit, failure_rate = 1.0, settings.ROUGH
         need = min(1.0, (failure_rate - settings.SMOOTH) / (settings.ROUGH - settings.SMOOTH))
         return self.spent < settings.EVOLUTION_SHARE * need * self._credit * trials
 
-    def propose(self) -> None:
-        """Learn from the last trials, and propose the next."""
-        trials = self._samples.trials
-        first = trials.proposed
-        next(self._pauses)
-        self._rows.update(range(first, trials.proposed))
-        self.spent += trials.proposed - first
-
-    def _restarts(self) -> Iterator[None]:
+    def _rounds(self) -> Iterator[None]:
         samples = self._samples
         population = settings.FIRST_POPULATION * (4 + 3 * math.log(samples.dimension))
         deviation = settings.FIRST_DISTANCE / math.sqrt(samples.dimension)
         while True:
             yield from self._run(Strategy(samples.points[samples.best], deviation, int(population)))
             self._credit = max(settings.AFTER_A_VAIN_RUN * self._credit, settings.LEAST_CREDIT)
-            self._path, self._rows, self._penalty = [], set(), 1.0
+            self._rows, self._penalty = set(), 1.0
             population = min(settings.POPULATION_GROWTH * population, settings.LARGEST_POPULATION)
 
     def _run(self, strategy: Strategy) -> Iterator[None]:
@@ -75,7 +52,6 @@ class Evolution:
             normals = self._random.standard_normal((strategy.population, samples.dimension))
             points = strategy.points(normals)
             rows = yield from samples.evaluate(points)
-            self._path += rows
             values = samples.values[rows]
             merits = self._merits(strategy, points, values)
             strategy.update(normals[merits.argsort(kind="stable")])

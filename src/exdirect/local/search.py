@@ -12,6 +12,8 @@ from exdirect.local import settings
 from exdirect.local.cuts import Cuts
 from exdirect.local.evolution import Evolution
 from exdirect.local.noise.smoothing import Estimate, Smoothing
+from exdirect.local.lines import Lines
+from exdirect.local.part import Part
 from exdirect.local.samples import Samples
 from exdirect.local.starts import Descents
 from exdirect.support.arrays import Floats, Integers
@@ -77,7 +79,11 @@ class ExdirLocal:
         """The main loop. In a round, each part in turn proposes trials, while there is room."""
         samples, cuts, smoothing = self._samples, self._cuts, self._smoothing
         descents = self._descents
-        evolution = Evolution(samples, self._random, self._without)
+        parts: list[Part] = [smoothing]
+        if "lines" not in self._without:
+            parts.append(Lines(samples))
+        if "evolution" not in self._without and not samples.noisy:
+            parts.append(Evolution(samples, self._random))
         if samples.batch_size == 1:
             yield
         cuts.open()
@@ -88,20 +94,16 @@ class ExdirLocal:
         while samples.dimension:
             own = samples.count - self._given
             starved = self.partition.count < settings.LEAST_CUT_SHARE * own and not cuts.exhausted
-            part: Smoothing | Evolution | None = None
-            if not samples.noisy and evolution.is_due(descents.failure_rate, own - smoothing.spent):
-                part = evolution
-            if smoothing.is_due(own - evolution.spent) and not (part and evolution.holds_record):
-                part = smoothing
+            left = own - sum(part.spent for part in parts)
+            due = [part for part in parts if part.is_due(left + part.spent, descents.failure_rate)]
             if not starved and "descents" not in self._without:
-                allowance = 0 if part else own - evolution.spent - smoothing.spent
-                descents.propose(allowance, evolution.holds_record or smoothing.holds_record)
-            if part and not starved and samples.room > 0:
-                part.propose()
-            if samples.room > 0:
-                cuts.propose(self._most_cuts) if samples.batch_size == 1 else self.fill(
-                    samples.room
-                )
+                descents.propose(0 if due else left, any(part.holds_record for part in parts))
+            if due and not starved and samples.room > 0:
+                max(due, key=lambda part: part.holds_record).propose()
+            if samples.room > 0 and samples.batch_size == 1:
+                cuts.propose(self._most_cuts)
+            elif samples.room > 0:
+                self.fill(samples.room)
             if cuts.exhausted and not samples.pending:
                 return
             yield
@@ -124,6 +126,7 @@ class ExdirLocal:
         They are cuts. A cut is two trials, so an odd one out is a point at random.
         """
         trials, cuts = self.trials, self._cuts
+        self._samples.update()
         goal = trials.proposed + count
         while (pairs := (goal - trials.proposed) // 2) and cuts.propose(pairs):
             pass

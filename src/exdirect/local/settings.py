@@ -271,26 +271,47 @@ SETTLED = 0.03
 LATELY = 4
 """The generations over which they are taken."""
 
+# Line searches
+
+SEPARABLE = 0.01
+"""The objective counts as separable if its variables interact by less than this share."""
+LINE_TRIALS = 40
+"""Per variable: enough for about ten minima on each axis. Each gain doubles what has been spent."""
+LINE_GAIN = 1e-3
+"""Of the objective's spread: the gain that a line search looks for. Descents find smaller ones."""
+GLOBAL_SWEEP = 4
+"""Every so many sweeps ignore the parabolas, which would creep towards a kink for ever."""
+
 # Noise
+
 SUSPECT = 0.1
-CLEAR_OF_NOISE = 3.0
+"""Noise is looked for once failures have cut the radius to this share. Each look costs a trial."""
 NEARBY = 1e-3
-TAILS = 4.0
-HPRIOR = 2.0
-CPRIOR = 1.0
-WINDOW = 3.0
-LEAST = 2.0
-DAMP = 1.0
-PAIRS = 0.5
-GEN = 0.02
-INNER = 0.5
-SIGNIFICANT = 2.0
-SPAN = 1.0
-SLOW = 0.5
-GROW = 2.0
-FLOOR = 3.0
+"""In lengths of the failed step: where that trial lies."""
+CLEAR_OF_NOISE = 8.0
+"""A descent ends at a failed step that promised less than this many times the noise. Its models
+interpolate the noise, and so promise several times as much as is there."""
 WIDEN = 3.0
-SAFE = 2.0
-HOPE = 1.0
-SITES = 2
+"""Those failures have shrunk the region, so a site starts from this many times its radius."""
+SITES = 3
+"""So many are kept, since noise may hide at first which is the best."""
 SMOOTHING_SHARE = 0.7
+"""Of the trials. The rest keep the search global."""
+WINDOW = 3.0
+"""In radii. Farther trials would have next to no weight in a surface."""
+ROUND_SHARE = 0.02
+"""A round's pairs grow by this share of the surface's trials, which bounds the time per trial."""
+SIGNIFICANT = 2.0
+"""In standard errors: a difference that is not put down to noise."""
+TAILS = 4.0
+"""The degrees of freedom of the noise's distribution, so that outliers get little weight."""
+BANDWIDTH_PRIOR = 2.0
+"""The weight of a bandwidth's squared logarithm, which holds it near the radius in a small fit."""
+UNDERSMOOTHING = 0.5
+"""The value at the centre is fitted at this share of the bandwidth, for a bias below its error."""
+ERROR_FACTOR = 1.5
+"""Under those tails and that bandwidth, σ comes out at two thirds of normal noise's deviation."""
+LUCK = 5
+SIG = 8
+IDLE = 5
+IDLE_SHARE = 0.7

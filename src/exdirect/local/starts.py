@@ -23,8 +23,8 @@ class _Start(NamedTuple):
     row: int
     radius: float
     variance: float = settings.WELL_KNOWN
-    continuous_only: bool = False
     may_stop_early: bool = True
+    continuous_only: bool = False
 
 
 _Running = tuple[Descent, Iterator[None]]
@@ -69,20 +69,30 @@ class Descents:
                     heapq.heappush(self._dips, (-depth, row))
 
     def offer_first(self, guesses: int, given: int) -> None:
-        """Choose the first start: the best of the `guesses`, or else the centre of the box.
+        """Choose the first starts, among the opening trials and the `given` ones before them.
 
         The opening trials surround the centre, so its models are the soundest. But if it is
-        infeasible, or there are `given` trials, which come before it, the record starts instead.
+        infeasible, or earlier trials are known, the best trial starts instead. The best of the
+        `guesses` starts next, or before that if it is the better start in every way.
         """
         samples = self._samples
-        merits = np.fmin(samples.merits[: guesses or 1], math.inf)
-        if merits.min() < math.inf and guesses:
+        merits = np.fmin(samples.merits[: samples.count], math.inf)
+        violations = np.where(merits < math.inf, samples.violations[: samples.count], math.inf)
+        first = guesses + int(np.lexsort((merits[guesses:], violations[guesses:]))[0])
+        if given == guesses and violations[given] == 0:
+            first = given
             self._urgent.append(
-                _Start(int(merits.argmin()), settings.GUESS_RADIUS, may_stop_early=False)
+                _Start(first, settings.CENTRE_RADIUS, settings.ROUGHLY_KNOWN, False)
             )
-        elif merits.min() < math.inf and not given and samples.violations[0] == 0:
-            self._urgent.append(
-                _Start(0, settings.CENTRE_RADIUS, settings.ROUGHLY_KNOWN, may_stop_early=False)
+        elif merits[first] < math.inf:
+            self._urgent.append(_Start(first, self._spacing(first), settings.ROUGHLY_KNOWN, False))
+        if guesses and merits[guess := int(merits[:guesses].argmin())] < math.inf:
+            better = (
+                merits[guess] == merits.min()
+                and not samples.objective[guess] > samples.objective[first]
+            )
+            self._urgent.insert(
+                int(better), _Start(guess, settings.GUESS_RADIUS, may_stop_early=False)
             )
         self._offer_best(np.arange(given)[:, None])
 

@@ -12,6 +12,8 @@ def run_optimizer(task: Task, **options: Any) -> None:
     optimizer = Optimizer(task.bounds, max_trials=task.budget, **options)
     while not optimizer.done:
         optimizer.tell(*task.evaluate_batch(optimizer.ask()))
+        if options.get("noisy") and (best := optimizer.best()):
+            task.recommend(best.x)
 
 
 def scaled_group(group: str, epsilon: float, alpha: float, delta: float) -> Parameters:

@@ -23,12 +23,19 @@ class NoiseCheck:
     def __init__(self, region: Region) -> None:
         self._region, self._samples = region, region.samples
         self._level = math.inf  # the change over the last short way
+        self._radius = 0.0  # the largest since then
 
     def hides(self, step: Floats, gain: float) -> Generator[None, None, bool]:
         """Whether noise hides the `gain`, in the objective's units, that a failed step promised."""
         region, samples = self._region, self._samples
-        if gain > settings.CLEAR_OF_NOISE * self._level or region.radius < _ROUNDING_NOISE:
+        self._radius = max(self._radius, region.radius)
+        # One change may be small by luck, so it holds only until the radius has halved.
+        lately = 2 * region.radius > self._radius
+        if (
+            lately and gain > settings.CLEAR_OF_NOISE * self._level
+        ) or region.radius < _ROUNDING_NOISE:
             return False
+        self._radius = region.radius
         values = [samples.objective[region.centre], (yield from self._beside(step))]
         self._level = abs(values[1] - values[0])
         if not samples.looks_noisy and self._is_rough(values):

@@ -30,6 +30,7 @@ class Region:
         path: The start, and every trial asked for since; `on_path` holds the same.
         neighbours: The trials of the last fit.
         barriers: Those that the last fit found.
+        checks: Trials right beside a centre, which measure the noise and enter no fit.
         suspicious: Fits look for a jump. Until a step has crossed one, it is just a steep wall.
     """
 
@@ -156,6 +157,10 @@ class Region:
         if (fixed := axes & variables & (self.samples.levels > 0)).any():
             radius = max(self.radius, settings.RADIUS_AFTER_FIXING)
             self._begin(axes & ~fixed, self.ellipsoid.spans, radius)
+
+    def release(self, radius: float) -> None:
+        """Free every variable again."""
+        self._begin(self.samples.levels >= 0, self.ellipsoid.spans, radius)
 
     def _choose_neighbours(self) -> Floats:
         """Choose among the last fit's runners-up, the latest trials and the cube's nearest."""

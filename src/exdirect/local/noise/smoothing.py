@@ -16,9 +16,10 @@ from exdirect.local import settings
 from exdirect.local.columns import OBJECTIVE
 from exdirect.local.descent.region import Region
 from exdirect.local.descent.step import best_step
+from exdirect.local.models.quadratic import trials_to_fit
 from exdirect.local.noise.surface import Surface, fit_surface
 from exdirect.local.numerics.linalg import TINY
-from exdirect.local.numerics.subproblem import ON_THE_EDGE
+from exdirect.local.part import Part
 from exdirect.local.samples import UNIT, Samples
 from exdirect.support.arrays import Floats
 
@@ -44,6 +45,10 @@ class Site:
         self._weights: dict[int, float] = {}
         self._bandwidth, self._penalty, self._hurries = 1.0, settings.FIRST_PENALTY, False
         self.row, self.surface = region.centre, self._fit()
+        # Failed steps may have shrunk the region to where it holds nothing but noise.
+        while self.surface.change < settings.SIG * self.surface.noise and region.radius < settings.FIRST_RADIUS:
+            region.resize(settings.WIDEN)
+            self.surface = self._fit()
 
     def bound(self, errors: float) -> float:
         """The estimate plus so many standard errors."""
@@ -58,34 +63,34 @@ class Site:
         if not n:
             yield from region.visit(np.zeros((1, 0)), again=True)
             return
-        curvature = math.hypot(*surface.hessian.ravel().tolist()) / math.sqrt(n)
-        unit = math.hypot(*surface.gradient.tolist()) + curvature / 2 + TINY
+        unit = surface.change + TINY
         fit.gradients[OBJECTIVE] = surface.gradient / unit
-        damping = settings.DAMP * surface.doubt * np.eye(n)
-        fit.hessians[OBJECTIVE] = (surface.hessian + damping) / unit
+        # The damping keeps a slope that is mere noise from leading far.
+        fit.hessians[OBJECTIVE] = (surface.hessian + surface.doubt * np.eye(n)) / unit
         step = best_step(fit, *region.walls(), self._penalty, region.rounding)
         self._penalty = step.penalty
-        pairs = max(1, int(settings.PAIRS * n + settings.GEN * len(surface.weights)))
+        pairs = max(1, int(n / 2 + settings.ROUND_SHARE * len(surface.weights)))
         around = random.standard_normal((0 if self._hurries else pairs, n))
-        lengths = random.uniform(settings.INNER, 1, len(around))
-        around *= (lengths / np.sqrt((around * around).sum(axis=1)))[:, None]
+        around *= np.sqrt(random.rand(len(around), 1) / (around * around).sum(1, keepdims=True))
         row, *_ = yield from region.visit(np.vstack([step.direction, around, -around]), again=True)
-        gain = surface.value - samples.objective[row]
-        clear = settings.SIGNIFICANT * math.hypot(surface.noise, surface.error)
-        factor = min(max(settings.SPAN * surface.bandwidth, 0.5), 2.0) ** settings.SLOW
-        self._hurries = gain > max(clear, 0.3 * step.gain * unit)
-        if math.isnan(gain):
-            region.suspicious, factor = True, settings.AFTER_CROSSING
-        elif gain > -clear or fit.violation > 0:
-            region.move_to(row)
-            if self._hurries:
-                factor = max(factor, settings.GROW * step.length)
-            elif step.length > ON_THE_EDGE and gain > 0:
-                factor = max(factor, 1.0)
-        region.reshape(fit, step.multipliers, step.gain + settings.FLOOR * surface.doubt / unit)
+        factor = self._move(row, surface, step.length, fit.violation > 0)
+        region.reshape(fit, step.multipliers, step.gain + surface.doubt / unit)
         before = region.radius
-        region.resize(factor if region.is_open else 2.0)
+        region.resize(factor if region.is_open else settings.WIDEN)
         self._bandwidth = surface.bandwidth * before / region.radius
+
+    def _move(self, row: int, surface: Surface, length: float, infeasible: bool) -> float:
+        """Move to the step's trial unless it is clearly worse, and return the radius's factor."""
+        gain = surface.value - self._samples.objective[row]
+        clear = settings.SIGNIFICANT * math.hypot(surface.noise, surface.error)
+        self._hurries = gain > clear
+        if math.isnan(gain):
+            self.region.suspicious = True
+            return settings.AFTER_POOR
+        if gain > -clear or infeasible:
+            self.region.move_to(row)
+        factor = math.sqrt(min(max(surface.bandwidth, 0.5), 2.0))
+        return max(factor, length * (2.0 if self._hurries else gain > 0))
 
     def _fit(self) -> Surface:
         region, samples = self.region, self._samples
@@ -94,10 +99,7 @@ class Site:
         )
         steps, n = region.steps_to(rows), region.dimension
         squares = (steps * steps).sum(axis=1)
-        count = max(
-            np.count_nonzero(squares < settings.WINDOW**2),
-            int(settings.LEAST * (n + 1) * (n + 2) / 2),
-        )
+        count = max(np.count_nonzero(squares < settings.WINDOW**2), 2 * trials_to_fit(n))
         order = squares.argsort(kind="stable")[:count]
         rows = rows[order]
         weights = np.array([self._weights.get(row, 1.0) for row in rows.tolist()])
@@ -106,61 +108,67 @@ class Site:
         return surface
 
 
-class Smoothing:
-    """Keeps the best few sites, and gives each round to the most hopeful.
-
-    Attributes:
-        spent: The number of trials that it has proposed.
-    """
+class Smoothing(Part):
+    """Keeps the best few sites, and gives each round to the most hopeful."""
 
     def __init__(self, samples: Samples, random: np.random.RandomState) -> None:
-        self._samples, self._random = samples, random
-        self.spent = 0
+        super().__init__(samples)
+        self._random = random
         self._sites: list[Site] = []
-        self._pauses = self._rounds()
+        self._level, self._gained_at = math.inf, 0  # of the last gain that exceeded the noise
 
     @property
     def holds_record(self) -> bool:
-        """Whether the best observed value is a site's."""
-        return any(self._samples.best in site.region.on_path for site in self._sites)
+        """Whether the best observed value is a site's, or could be a lucky draw at one."""
+        best = self._samples.best
+        value = self._samples.objective[best]
+        return any(
+            best in site.region.on_path or value > site.surface.value - settings.LUCK * site.surface.noise
+            for site in self._sites
+        )
 
     def offer(self, region: Region) -> None:
         """Make a site where a descent has ended, in place of the worst."""
         samples = self._samples
         if samples.violations[region.centre] > 0 or math.isnan(samples.objective[region.centre]):
             return
-        region.resize(settings.WIDEN)
-        self._sites.sort(key=lambda site: site.bound(settings.SAFE))
-        self._sites[settings.SITES :] = [Site(region)]
+        if region.dimension < samples.dimension:
+            # Noise may have fixed a discrete variable at the wrong value.
+            region.release(settings.FIRST_RADIUS)
+        else:
+            region.resize(settings.WIDEN)
+        self._sites.sort(key=lambda site: site.bound(settings.SIGNIFICANT))
+        self._sites[settings.SITES - 1 :] = [Site(region)]
 
-    def is_due(self, trials: int) -> bool:
+    def is_due(self, trials: int, failure_rate: float) -> bool:
         """Whether it has had less than its share of `trials`."""
-        return bool(self._sites) and self.spent < settings.SMOOTHING_SHARE * trials
-
-    def propose(self) -> None:
-        """Learn from the last trials, and propose the next."""
-        pending = self._samples.pending
-        next(self._pauses)
-        self.spent += self._samples.pending - pending
+        if not self._sites:
+            return False
+        best = min(self._sites, key=lambda site: site.bound(settings.SIGNIFICANT)).surface
+        if best.value < self._level - best.noise:
+            self._level, self._gained_at = best.value, self.spent
+        idle = self.spent - self._gained_at > settings.IDLE * (self._samples.dimension + 2)
+        share = settings.SMOOTHING_SHARE if not idle else settings.IDLE_SHARE * self._samples.noisy
+        return self.spent < share * trials
 
     def estimate(self) -> Estimate | None:
-        """That of the site whose value is surely least or, while there is none, of the record."""
+        """That of the site whose value is surely least. The record counts as a site."""
         samples = self._samples
         samples.update()
         if (best := samples.trials.best) < 0:
             return None
         sites = self._sites
-        if not sites:
+        if not self.holds_record:
             others = (
                 samples.nearest(best, 2 * samples.dimension).tolist() if samples.dimension else []
             )
             radius = math.dist(samples.points[best], samples.points[[best, *others][-1]])
-            sites = [Site(Region(samples, best, radius or 1.0, samples.levels >= 0, set()))]
-        site = min(sites, key=lambda site: site.bound(settings.SAFE))
+            sites = [*sites, Site(Region(samples, best, radius or 1.0, samples.levels >= 0, set()))]
+        site = min(sites, key=lambda site: site.bound(settings.SIGNIFICANT))
         point = samples.trials.nodes[site.row] / SIDE
         return Estimate(point, site.surface.value * UNIT, site.surface.error * UNIT)
 
     def _rounds(self) -> Iterator[None]:
         while True:
-            site = min(self._sites, key=lambda site: site.bound(-settings.HOPE))
+            site = min(self._sites, key=lambda site: site.bound(-1))
             yield from site.advance(self._random)

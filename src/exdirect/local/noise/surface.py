@@ -14,6 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from exdirect.local import settings
+from exdirect.local.models.quadratic import trials_to_fit
 from exdirect.local.numerics.linalg import cholesky, dot, product, solve_lower, transposed
 from exdirect.support.arrays import Floats, Integers
 from exdirect.support.jit import helper, kernel
@@ -47,6 +48,12 @@ class Surface(NamedTuple):
     bandwidth: float
     weights: Floats
 
+    @property
+    def change(self) -> float:
+        """About how much it varies across the region."""
+        curvature = math.hypot(*self.hessian.ravel().tolist()) / math.sqrt(len(self.hessian) or 1)
+        return math.hypot(*self.gradient.tolist()) + curvature / 2
+
 
 def fit_surface(steps: Floats, values: Floats, weights: Floats, bandwidth: float) -> Surface:
     """Fit the `values` at `steps`, nearest first, from guesses at the weights and the bandwidth."""
@@ -57,7 +64,9 @@ def fit_surface(steps: Floats, values: Floats, weights: Floats, bandwidth: float
     unit = float(sizes[count // 2] or sizes[-1] or abs(origin) or 1.0)
     changes = (values - origin).clip(-_LARGEST_CHANGE * unit, _LARGEST_CHANGE * unit) / unit
     squares = (steps * steps).sum(axis=1, keepdims=True)
-    first, second = np.triu_indices(n)
+    # Like a descent's models, it cannot afford every cross term in many variables.
+    whole = trials_to_fit(n) > n * (n + 3) // 2
+    first, second = np.triu_indices(n) if whole else np.diag_indices(n)
     shares = np.where(first == second, 0.5, math.sqrt(0.5))
     blocks = (
         np.hstack([np.ones((count, 1)), steps, squares / 2]),
@@ -67,15 +76,14 @@ def fit_surface(steps: Floats, values: Floats, weights: Floats, bandwidth: float
     groups = np.repeat([_FREE, _CURVATURE, _HIGHER], [block.shape[1] for block in blocks])
     weights = weights.copy()
     coefficients, variances, noise, bandwidth = _regress(
-        np.hstack(blocks), groups, changes, squares.ravel(), weights, bandwidth,
-        settings.TAILS, settings.HPRIOR, settings.CPRIOR,
-    )  # fmt: skip
+        np.hstack(blocks), groups, changes, squares.ravel(), weights, bandwidth
+    )
     coefficients *= unit
     (value, *gradient, mean_curvature), half = coefficients[groups == _FREE], np.zeros((n, n))
     half[first, second] = coefficients[groups == _CURVATURE] * shares
     return Surface(
         value=origin + float(value),
-        error=unit * math.sqrt(variances[0]),
+        error=settings.ERROR_FACTOR * unit * math.sqrt(variances[0]),
         gradient=np.array(gradient),
         hessian=half + half.T + mean_curvature * np.eye(n),
         doubt=unit * math.sqrt(variances[1 : n + 1].sum() / max(n, 1)),
@@ -94,17 +102,15 @@ def _growth(square: float, bandwidth: float) -> float:
 @kernel
 def _regress(
     features: Floats, groups: Integers, changes: Floats, squares: Floats, weights: Floats,
-    bandwidth: float, tails: float, hprior: float, cprior: float,
+    bandwidth: float,
 ) -> tuple[Floats, Floats, float, float]:  # fmt: skip
     """The coefficients, their variances, σ and h. It updates `weights` in place."""
     count, terms = features.shape
-    errors, roots, precisions = np.zeros(count), np.zeros(count), np.full(3, 1e-9)
-    precisions[_CURVATURE], variance = 1e-3, 1.0
+    errors, precision, variance = np.zeros(count), math.sqrt(math.sqrt(_JITTER)), 1.0
     for done in range(1, _ROUNDS + 1):
-        precisions[_HIGHER] = cprior / bandwidth**6
-        for row in range(count):
-            roots[row] = math.sqrt(weights[row] / _growth(squares[row], bandwidth))
-        coefficients, variances, spare = _ridge(features, changes, roots, groups, precisions)
+        coefficients, variances, spare = _ridge(
+            features, changes, squares, weights, bandwidth, groups, precision
+        )
         freedom = 0.0
         for row in range(count):
             errors[row] = (changes[row] - dot(coefficients, features[row])) ** 2 / spare[row]
@@ -116,20 +122,24 @@ def _regress(
                 growth = _growth(squares[row], factor * around)
                 mean += spare[row] * weights[row] * errors[row] / (growth * freedom)
                 logarithms += spare[row] * math.log(growth)
-            loss = freedom * math.log(mean) + logarithms + hprior * math.log(factor * around) ** 2
+            loss = freedom * math.log(mean) + logarithms
+            loss += settings.BANDWIDTH_PRIOR * math.log(factor * around) ** 2
             if loss < least:
                 bandwidth, least, variance = factor * around, loss, mean
         for row in range(count):
             relative = errors[row] / (variance * _growth(squares[row], bandwidth))
-            weights[row] = min(1.0, (tails + 1) / (tails + relative))
+            weights[row] = min(1.0, (settings.TAILS + 1) / (settings.TAILS + relative))
         known, size = 1.0, variance
         for term in range(terms):
             if groups[term] == _CURVATURE:
-                known += 1 - precisions[_CURVATURE] * variances[term]
+                known += 1 - precision * variances[term]
                 size += coefficients[term] ** 2
-        precisions[_CURVATURE] = max(_JITTER, known * variance / size)
+        precision = max(_JITTER, known * variance / size)
         if done > 2 and 0.8 < variance / last < 1.25:
             break
+    narrow = settings.UNDERSMOOTHING * bandwidth
+    centre, its_variance, _ = _ridge(features, changes, squares, weights, narrow, groups, precision)
+    coefficients[0], variances[0] = centre[0], its_variance[0]
     for term in range(terms):
         # With few residuals σ itself is unsure, as in Student's t.
         variances[term] *= variance * (1 + 3 / freedom)
@@ -138,12 +148,15 @@ def _regress(
 
 @kernel
 def _ridge(
-    features: Floats, changes: Floats, roots: Floats, groups: Integers, precisions: Floats
-) -> tuple[Floats, Floats, Floats]:
+    features: Floats, changes: Floats, squares: Floats, weights: Floats,
+    bandwidth: float, groups: Integers, precision: float,
+) -> tuple[Floats, Floats, Floats]:  # fmt: skip
     """Weighted ridge regression: the coefficients, their variances over σ², and 1 − leverages."""
     count, terms = features.shape
-    scaled = np.zeros((count, terms))
+    scaled, roots = np.zeros((count, terms)), np.zeros(count)
+    precisions = (_JITTER, precision, 1 / bandwidth**6)
     for row in range(count):
+        roots[row] = math.sqrt(weights[row] / _growth(squares[row], bandwidth))
         for term in range(terms):
             scaled[row, term] = roots[row] * features[row, term]
     factor, inverse = product(transposed(scaled), scaled), np.zeros((terms, terms))
