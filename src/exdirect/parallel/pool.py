@@ -4,7 +4,6 @@ The standard library's pools cannot end one worker, and break as a whole when on
 """
 
 import math
-import multiprocessing
 import sys
 import threading
 import time
@@ -17,12 +16,11 @@ from multiprocessing.util import Finalize
 from typing import Any
 
 from exdirect.parallel.pickling import PicklableFunction, Raised
+from exdirect.parallel.starting import Starter, endless_wait, refused_by_numba
 from exdirect.support.arrays import Floats
 from exdirect.support.processes import describe_exit, kill_tree, start_session
 
 POLL_SECONDS = 0.05
-_READY = "ready"
-_starting = threading.Lock()
 
 
 @dataclass(frozen=True)
@@ -35,31 +33,27 @@ class Lost:
 class _Worker:
     """A process that evaluates one point at a time, in a session of its own."""
 
-    def __init__(self, function: PicklableFunction, timeout: float) -> None:
-        self._timeout, self._deadline, self._ready = timeout, math.inf, False
+    def __init__(self, starter: Starter, timeout: float) -> None:
+        self._starter, self._timeout = starter, timeout
         self._ending, self.ended = threading.Lock(), False
-        with _starting:
-            self.connection, theirs = multiprocessing.Pipe()
-            self._process = multiprocessing.Process(target=_serve, args=(function, theirs))
-            # A pool's own workers may have no children, lest they be orphaned. Ours cannot be.
-            here = multiprocessing.current_process()
-            daemon, here.daemon = here.daemon, False
-            try:
-                self._process.daemon = False
-                self._process.start()
-            finally:
-                here.daemon = daemon
-                theirs.close()
+        self._begin()
+
+    def _begin(self) -> None:
+        self._process, self.connection = self._starter.start()
+        self._lacks_threads = self._starter.loses_threads
+        self._deadline = math.inf
+        self._watcher: int | None = None  # the thread that `start_session` began, once it is ready
+        self._wait: list[str] = []
 
     @property
     def usable(self) -> bool:
         return not self.ended and self._process.is_alive()
 
     def start(self, x: Floats) -> None:
-        self._x = x
+        self._x, self._looked_at = x, time.monotonic()
         with suppress(OSError):  # It has died, which `poll` finds.
             self.connection.send(x)
-        if self._ready:
+        if self._watcher is not None:
             self._deadline = time.monotonic() + self._timeout
 
     def poll(self) -> "tuple[Floats, Any] | Raised | None":
@@ -68,19 +62,26 @@ class _Worker:
         alive = self._process.is_alive()
         try:
             while self.connection.poll():
-                if (message := self.connection.recv()) != _READY:
-                    return message
+                if self._watcher is not None:
+                    reply: tuple[Floats, Any] | Raised = self.connection.recv()
+                    self._starter.proven |= self._lacks_threads
+                    return reply
                 # The time that a process takes to start is not the trial's.
-                self._ready, self._deadline = True, time.monotonic() + self._timeout
+                self._watcher = self.connection.recv()
+                self._deadline = time.monotonic() + self._timeout
         except (EOFError, OSError):
             self._process.join(1.0)
             alive = False
+        if self._lacks_threads and (
+            self._is_deadlocked() or refused_by_numba(self._process.exitcode)
+        ):
+            return self._again_afresh()
         if alive and time.monotonic() < self._deadline:
             return None
         self.kill()
         if alive:
             return self._x, Lost(f"it was ended after the trial_timeout of {self._timeout:g} s")
-        if self._ready:
+        if self._watcher is not None:
             return self._x, Lost(f"its process {describe_exit(self._process.exitcode)}")
         return Raised(
             RuntimeError(
@@ -89,12 +90,39 @@ class _Worker:
             )
         )
 
+    def _is_deadlocked(self) -> bool:
+        if self._starter.proven or self._watcher is None:
+            return False
+        if time.monotonic() < self._looked_at + POLL_SECONDS:
+            return False
+        before, self._wait = self._wait, endless_wait(self._process.pid, but=self._watcher)
+        self._looked_at = time.monotonic()
+        return bool(before) and before == self._wait
+
+    def _again_afresh(self) -> Raised | None:
+        """Make the trial in a fresh process, since this one lacks the script's threads."""
+        try:
+            self._starter.stop_forking()
+        except RuntimeError as error:
+            self.kill()
+            return Raised(error)
+        with self._ending:
+            if not self.ended:
+                self._end_process()
+                self._begin()
+        self.start(self._x)
+        return None
+
+    def _end_process(self) -> None:
+        if self._process.pid is not None:
+            kill_tree(self._process.pid)
+            self._process.join()
+
     def kill(self) -> None:
         """End the process and all that it started."""
         with self._ending:
-            if not self.ended and self._process.pid is not None:
-                kill_tree(self._process.pid)
-                self._process.join()
+            if not self.ended:
+                self._end_process()
             self.ended = True
 
     def retire(self) -> None:
@@ -113,6 +141,7 @@ class _WorkerGroup:
 
     def __init__(self, function: PicklableFunction, timeout: float | None) -> None:
         self._function, self._timeout = function, timeout or math.inf
+        self._starter = Starter(_serve, function)
         self._idle: list[_Worker] = []
         self._busy: set[_Worker] = set()
         self._closed = threading.Event()
@@ -126,7 +155,7 @@ class _WorkerGroup:
         with suppress(IndexError):
             while not (worker := self._idle.pop()).usable:
                 worker = None
-        worker = worker or _Worker(self._function, self._timeout)
+        worker = worker or _Worker(self._starter, self._timeout)
         self._busy.add(worker)
         if self._closed.is_set():
             worker.kill()
@@ -191,10 +220,7 @@ class Supervised(_WorkerGroup):
 
 
 def _serve(function: PicklableFunction, connection: Any) -> None:
-    global _starting
-    _starting = threading.Lock()  # It was held at the fork.
-    start_session()
-    connection.send(_READY)
+    connection.send(start_session())
     with suppress(EOFError):
         while (x := connection.recv()) is not None:
             try:

@@ -10,15 +10,18 @@ from typing import Any
 from exdirect.support.lazy import psutil
 
 
-def start_session() -> None:
+def start_session() -> int | None:
     """The first call in a `multiprocessing` child. `Popen` has `start_new_session=True` for it.
 
     The session marks all that the child starts, so that `kill_tree` finds orphans too. Ctrl-C
-    then reaches the parent alone. If the parent dies, the child ends its own tree.
+    then reaches the parent alone. If the parent dies, the child ends its own tree. Returns the
+    native id of the thread that watches for that.
     """
     if hasattr(os, "setsid"):
         os.setsid()
-    threading.Thread(target=_end_with_parent, args=(os.getppid(),), daemon=True).start()
+    watcher = threading.Thread(target=_end_with_parent, args=(os.getppid(),), daemon=True)
+    watcher.start()
+    return watcher.native_id
 
 
 def _end_with_parent(parent_id: int) -> None:
