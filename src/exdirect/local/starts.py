@@ -171,9 +171,8 @@ class Descents:
             return None
         self.suggested.sort(key=lambda row: -np.fmin(samples.merits[row], math.inf))
         while self.suggested:
-            if (row := self.suggested.pop()) not in self._visited and samples.merits[
-                row
-            ] < math.inf:
+            row = self.suggested.pop()
+            if row not in self._visited and samples.merits[row] < math.inf:
                 return _Start(row, self._spacing(row))
         while self._dips and (spare or -self._dips[0][0] > settings.DEEP_DIP):
             if (row := heapq.heappop(self._dips)[1]) not in self._visited:
