@@ -11,8 +11,8 @@ from exdirect.engine.trials import Trials
 from exdirect.local import settings
 from exdirect.local.cuts import Cuts
 from exdirect.local.evolution import Evolution
-from exdirect.local.noise.smoothing import Estimate, Smoothing
 from exdirect.local.lines import Lines
+from exdirect.local.noise.smoothing import Estimate, Smoothing
 from exdirect.local.part import Part
 from exdirect.local.samples import Samples
 from exdirect.local.starts import Descents

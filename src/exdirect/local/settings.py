@@ -311,7 +311,8 @@ UNDERSMOOTHING = 0.5
 """The value at the centre is fitted at this share of the bandwidth, for a bias below its error."""
 ERROR_FACTOR = 1.5
 """Under those tails and that bandwidth, σ comes out at two thirds of normal noise's deviation."""
-LUCK = 5
-SIG = 8
+LUCK = 5.0
+"""A record within this many times the noise of a site's estimate may be a lucky draw there."""
 IDLE = 5
-IDLE_SHARE = 0.7
+"""Times N + 2. After so many trials without a gain, smoothing stops unless noise was declared: a
+rugged function can look noisy, and is better served by the other parts."""

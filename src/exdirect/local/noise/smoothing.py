@@ -46,7 +46,9 @@ class Site:
         self._bandwidth, self._penalty, self._hurries = 1.0, settings.FIRST_PENALTY, False
         self.row, self.surface = region.centre, self._fit()
         # Failed steps may have shrunk the region to where it holds nothing but noise.
-        while self.surface.change < settings.SIG * self.surface.noise and region.radius < settings.FIRST_RADIUS:
+        while region.radius < settings.FIRST_RADIUS and (
+            self.surface.change < settings.CLEAR_OF_NOISE * self.surface.noise
+        ):
             region.resize(settings.WIDEN)
             self.surface = self._fit()
 
@@ -123,7 +125,8 @@ class Smoothing(Part):
         best = self._samples.best
         value = self._samples.objective[best]
         return any(
-            best in site.region.on_path or value > site.surface.value - settings.LUCK * site.surface.noise
+            best in site.region.on_path
+            or value > site.surface.value - settings.LUCK * site.surface.noise
             for site in self._sites
         )
 
@@ -148,8 +151,7 @@ class Smoothing(Part):
         if best.value < self._level - best.noise:
             self._level, self._gained_at = best.value, self.spent
         idle = self.spent - self._gained_at > settings.IDLE * (self._samples.dimension + 2)
-        share = settings.SMOOTHING_SHARE if not idle else settings.IDLE_SHARE * self._samples.noisy
-        return self.spent < share * trials
+        return (self._samples.noisy or not idle) and self.spent < settings.SMOOTHING_SHARE * trials
 
     def estimate(self) -> Estimate | None:
         """That of the site whose value is surely least. The record counts as a site."""
