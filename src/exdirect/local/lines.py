@@ -45,7 +45,7 @@ class Lines(Part):
         yield
 
     def _is_separable(self) -> Generator[None, None, bool]:
-        """Whether the record and the first trial keep their sum if they swap half their variables."""
+        """Whether two trials keep their sum if they swap half of their variables."""
         samples = self._samples
         parents = [samples.best, 0 if samples.best else samples.count - 1]
         swapped = np.arange(samples.dimension) % 2 == 1
