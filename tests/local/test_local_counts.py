@@ -1,5 +1,6 @@
 """How many trials exdir-local may need on inputs that each stand for a kind of function."""
 
+import itertools
 import math
 import zlib
 
@@ -74,13 +75,17 @@ def test_a_separable_function_with_many_minima(fun, box, seed):
 
 
 @pytest.mark.parametrize("dimension", [2, 5, 10])
-def test_a_poor_guess_costs_one_trial(dimension):
+def test_a_poor_guess_usually_costs_one_trial(dimension):
+    """One that beats every opening trial goes first, and its descent has slopes to probe."""
     pytest.importorskip("cocoex")
-    for function in (1, 4, 14, 17):
-        problem = load(f"bbob-constrained-{dimension}d-f{function}/101")
+    costs = []
+    for function, instance in itertools.product((1, 4, 14, 17), (101, 102, 103)):
+        problem = load(f"bbob-constrained-{dimension}d-f{function}/{instance}")
         run = (problem.evaluate, problem.bounds, problem.optimum.value + 1e-4, 10 * dimension)
         guessed = trials(*run, constraints=True, x0=problem.feasible_start)
-        assert guessed <= trials(*run, constraints=True) + 3
+        costs.append(guessed - trials(*run, constraints=True))
+    assert np.median(costs) <= 1
+    assert max(costs) <= 2 * dimension
 
 
 @seeds

@@ -81,7 +81,8 @@ def test_a_surface_sees_through_noise_and_outliers():
     gradient, hessian = np.array([1.0, -2]), np.array([[4.0, 1], [1, 2]])
     values = 7 + steps @ gradient + 0.5 * (steps @ hessian * steps).sum(axis=1)
     values += 0.05 * rng.normal(size=400) + 30 * (rng.random(400) < 0.05)
-    surface = fit_surface(steps, values, np.ones(400), 1.0)
+    first = fit_surface(steps, values, np.ones(400), 1.0)
+    surface = fit_surface(steps, values, first.weights, first.bandwidth)  # as a site goes on
     assert abs(surface.value - 7) < 2 * surface.error < 0.06
     assert surface.gradient == pytest.approx(gradient, abs=0.06)
     assert surface.hessian == pytest.approx(hessian, abs=0.3)

@@ -59,5 +59,6 @@ class NoiseCheck:
             [*region.neighbours[: region.dimension + 1], region.path[-1]]
         ]
         usual = np.sort(np.abs(around - centre))[len(around) // 2]
-        least = np.diff(np.sort(values)).min()
+        # Three values on a line show a slope, however steep.
+        least = min([*np.diff(np.sort(values)), *np.abs(np.diff(values, 2))])
         return bool(least > math.sqrt(settings.NEARBY) * usual + _ROUNDING_NOISE * abs(centre))
