@@ -80,9 +80,7 @@ class Cuts:
         epsilon = self._parameters.set_for(self.iteration + 1, self._trials.told).epsilon
         record = self._record_and_base()[0]
         mean_layer = len(np.base_repr(self.partition.count, 3)) - 1
-        extra = max(
-            math.ceil(settings.EXTRA_LAYERS * self._samples.dimension), settings.LEAST_EXTRA_LAYERS
-        )
+        extra = math.ceil(settings.EXTRA_LAYERS * self._samples.dimension)
         return self._ranking.selection.take(
             self.partition.boxes,
             alpha=1.0,

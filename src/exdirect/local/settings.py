@@ -13,8 +13,6 @@ LEAST_CUT_SHARE = 0.04
 EXTRA_LAYERS = 0.6
 """Per variable: how far below a box of the mean volume the cuts go. Without the limit, one wide
 and deep basin draws most cuts, long after a descent has found its bottom."""
-LEAST_EXTRA_LAYERS = 2
-"""The same, for few variables."""
 RESCALE_GROWTH = 1.5
 """The scales are measured anew when the boxes have grown by this factor, to bound the work."""
 INFEASIBLE_TRIALS = 100
@@ -60,9 +58,7 @@ NEXT_VALUE_RADIUS = 0.05
 # When descents end
 
 FIRST_TOLERANCE = 1e-8
-"""Relative. The first descent may be all that the problem needs."""
-LATER_TOLERANCE = 1e-6
-"""If there is a second descent, there may be more."""
+"""Relative, for the descent at the record. It may be all that the problem needs."""
 COARSE_TOLERANCE = 1e-3
 """Away from the record, where all that matters is whether it will be beaten."""
 FINER = 1e-2
@@ -80,10 +76,8 @@ STALLED = 1e-3
 """It ends if they gave no record, and closed less than this share of the gap to the record."""
 STUCK = 1e-4
 """A step that removes no more than this share of the violation is at a local minimum of it."""
-HOPELESS = 30.0
+HOPELESS = 80.0
 """The record is out of reach if it lies this many predicted gains below."""
-HOPELESS_AT_THE_EDGE = 80.0
-"""The same for a step that a shrinking radius has cut short."""
 NEARLY_FEASIBLE = 1e-3
 """Farther from the feasible set, all descents head the same way, and part only later."""
 SURE_RADIUS = 0.01
@@ -130,8 +124,6 @@ POOR = 0.1
 """Up to this ρ, a step has failed."""
 GOOD = 0.6
 """From this ρ, a step has confirmed the models."""
-TOO_GOOD = 1.5
-"""From this ρ, it no longer has."""
 EXACT = 0.05
 """With ρ within this of 1, the models are trusted much farther."""
 AFTER_EXACT = 7.0
@@ -146,8 +138,6 @@ LEAST_AFTER_FAILURE = 0.25
 """The same after a failed step."""
 AFTER_CROSSING = 0.8
 """In radii. A trial beyond a barrier tilts its plane, so the next step differs at the same size."""
-SHORT = 0.3
-"""In radii. A shorter step that fails shows a radius too large for probes to help."""
 JAMMED = 0.007
 """A radius that failures have cut to this share is jammed at a kink."""
 REOPENING = 25.0
@@ -186,19 +176,12 @@ ALL_OUT = 1e3
 """Under a penalty this many times larger, a step does all that it can for feasibility."""
 MAY_LEAVE = 0.1
 """The share of the removable violation that a step may leave."""
-MAY_LEAVE_AT_THE_EDGE = 0.95
-"""The same for a step that the radius cuts short. It need only head the right way, so that the
-objective still chooses between far-off feasible parts."""
 CAUTION = 1.5
 """A step aims inside each constraint by this many times that model's last error."""
 MARGIN_PRICE = 0.1
 """The margins are scaled down until they cost this share of the step's gain."""
-MARGIN_PRICE_WHEN_INFEASIBLE = 0.35
-"""The same from an infeasible centre, where a feasible trial is worth more."""
 STIFFNESS = 5.0
 """Of the augmented Lagrangian, in penalties per length of the step."""
-TANGENTIAL = 0.2
-"""The Lagrangian judges a step only if it sees this share of the gain. It is blind to the rest."""
 
 # Barriers
 
@@ -237,8 +220,6 @@ ROUGH = 0.47
 """From this rate it gets its whole share. On rugged functions half of the steps fail."""
 SURE_STEPS = 16
 """The rate counts this many successes beforehand, so that a few failures do not sway it."""
-MOST_STEPS = 15
-"""Per variable. A descent counts as no more in the rate, so that no one descent sets it."""
 POLISH = 1e-8
 """A resumed leader that gains less than this share of the objective's spread does not count in the
 rate. Its steps fail on rounding, which says nothing of how rugged the function is."""

@@ -47,8 +47,7 @@ class Descents:
         self._basins: list[tuple[float, int]] = []  # a heap by merit
         self._dips: list[tuple[float, int]] = []  # a heap by −t
         self._running: list[_Running] = []
-        self._spent = self._steps = 0
-        self._failures = 0.0
+        self._spent = self._steps = self._failures = 0
         self._leader: Descent | None = None
         self._tolerance, self._resume_at = settings.FIRST_TOLERANCE, math.inf
 
@@ -156,9 +155,7 @@ class Descents:
         region = Region(samples, start.row, start.radius, axes, self._without)
         early = start.may_stop_early and "early-stop" not in self._without
         descent = Descent(region, self._visited, start.variance, early)
-        return descent, self._descend(
-            descent, settings.LATER_TOLERANCE if leader else settings.FIRST_TOLERANCE
-        )
+        return descent, self._descend(descent, settings.FIRST_TOLERANCE)
 
     def _elsewhere(self, allowance: int) -> _Start | None:
         """The deepest dip, or else the best trial that none of its 2N + 1 neighbours beats."""
@@ -188,8 +185,9 @@ class Descents:
     def _spacing(self, row: int) -> float:
         """The distance to the Nth nearest trial, as a first radius."""
         points = self._samples.points
-        other = self._samples.nearest(row, self._samples.dimension)[-1]
-        return min(math.dist(points[row], points[other]) or math.inf, settings.FIRST_RADIUS)
+        others = self._samples.nearest(row, self._samples.dimension)
+        farthest = max((math.dist(points[row], points[other]) for other in others), default=0.0)
+        return min(farthest or math.inf, settings.FIRST_RADIUS)
 
     def _descend(self, descent: Descent, tolerance: float) -> Iterator[None]:
         """Run a descent, and then settle who leads and when that one goes on."""
@@ -200,9 +198,8 @@ class Descents:
         steps, failures = descent.steps - steps, descent.failures - failures
         gain = abs(samples.objective[start] - samples.objective[region.centre])
         if not (descent is self._leader and gain < settings.POLISH * samples.scales.spread):
-            most = settings.MOST_STEPS * samples.dimension
-            self._steps += min(steps, most)
-            self._failures += failures * most / max(steps, most)
+            self._steps += steps
+            self._failures += failures
         self._visited.update(region.on_path)
         if samples.looks_noisy:
             self._smoothing.offer(region)

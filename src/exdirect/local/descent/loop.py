@@ -36,7 +36,7 @@ class _Verdict(enum.Enum):
     def of(cls, ratio: float) -> "_Verdict":
         if ratio <= settings.POOR:
             return cls.LOST if ratio == -math.inf else cls.FAILED
-        return cls.CONFIRMED if settings.GOOD < ratio < settings.TOO_GOOD else cls.GAINED
+        return cls.CONFIRMED if ratio > settings.GOOD else cls.GAINED
 
 
 class Descent:
@@ -232,7 +232,7 @@ class Descent:
         stiffness = settings.STIFFNESS * step.penalty / step.length
         told = self._samples.values[row]
         predicted, actual = fit.lagrangian_falls(step.direction, told, step.multipliers, stiffness)
-        return actual / predicted if predicted > settings.TANGENTIAL * step.gain else -math.inf
+        return actual / predicted if predicted > 0 else -math.inf
 
     def _adapt(self, step: Step, ratio: float, fit: Fit, probed: bool) -> None:
         self._verdict = _Verdict.of(ratio)
@@ -257,6 +257,6 @@ class Descent:
                 settings.LEAST_AFTER_FAILURE, settings.AFTER_CROSSING * min(1.0, 2 * step.length)
             )
         self._variance = settings.WELL_KNOWN
-        if probed or step.length < settings.SHORT or not self._unknown(settings.WELL_KNOWN):
+        if probed or not self._unknown(settings.WELL_KNOWN):
             return max(settings.LEAST_AFTER_FAILURE, settings.AFTER_POOR * step.length)
         return 1.0

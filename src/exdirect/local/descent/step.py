@@ -9,7 +9,7 @@ import numpy as np
 from exdirect.local import settings
 from exdirect.local.columns import CONSTRAINTS, OBJECTIVE
 from exdirect.local.models.fit import Fit
-from exdirect.local.numerics.subproblem import ON_THE_EDGE, outcome, solve
+from exdirect.local.numerics.subproblem import outcome, solve
 from exdirect.support.arrays import Floats
 
 _MET = 1e-4
@@ -58,10 +58,9 @@ def best_step(fit: Fit, walls: Floats, distances: Floats, penalty: float, roundi
         penalty = max(penalty, 2 * sum(weights.tolist()))
     gain = penalty * (violation - (left if left > rounding else 0.0)) - change
     if len(values) > 1 and gain > 0 and met:
-        share = settings.MARGIN_PRICE_WHEN_INFEASIBLE if violation else settings.MARGIN_PRICE
         margins = length * (settings.CAUTION * fit.errors[near] + _LEAST_MARGIN) + 2 * left
-        if (price := float((weights * margins).sum())) > share * gain:
-            margins *= share * gain / price
+        if (price := float((weights * margins).sum())) > settings.MARGIN_PRICE * gain:
+            margins *= settings.MARGIN_PRICE * gain / price
         safer = direction.copy()
         solve_for(penalty, safer, margins)
         change, left = outcome(safer, values, *models)
@@ -86,16 +85,15 @@ def _steer(
     start, least = max(start, 0.0), None
     while True:
         change, left = solve_for(penalty, direction)
-        weights, at_the_edge = duals.copy(), math.hypot(*direction.tolist()) > ON_THE_EDGE
+        weights = duals.copy()
         if (total := sum(weights.tolist())) <= settings.EXACT_PENALTY * penalty:
             return max(2 * total, penalty / 2, settings.LEAST_PENALTY), change, left, weights
-        may_leave = settings.MAY_LEAVE_AT_THE_EDGE if at_the_edge else settings.MAY_LEAVE
-        if penalty > settings.LARGEST_PENALTY or (at_the_edge and left < may_leave * start):
+        if penalty > settings.LARGEST_PENALTY or left < settings.MAY_LEAVE * start:
             return penalty, change, left, weights
         if least is None:
             _, all_out = solve_for(settings.ALL_OUT * penalty, direction.copy())
             least = min(left, start, all_out)
-        if left - least <= may_leave * (start - least + rounding):
+        if left - least <= settings.MAY_LEAVE * (start - least + rounding):
             return penalty, change, left, weights
         penalty *= settings.PENALTY_RISE
         if change + penalty * left > penalty * start:

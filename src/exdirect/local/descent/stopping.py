@@ -43,10 +43,9 @@ def is_pointless(region: Region, fit: Fit, step: Step, visited: Set[int], shrink
         return fit.merit(samples.values[row], step.penalty)
 
     own, at_the_edge = merit(region.centre), step.length > ON_THE_EDGE
-    if samples.violations[samples.best] == 0 and (shrinking or not at_the_edge):
-        reach = (settings.HOPELESS_AT_THE_EDGE if at_the_edge else settings.HOPELESS) * step.gain
-        if reach < own - merit(samples.best):
-            return True
+    out_of_reach = settings.HOPELESS * step.gain < own - merit(samples.best)
+    if out_of_reach and samples.violations[samples.best] == 0 and (shrinking or not at_the_edge):
+        return True
     trail = [
         row
         for row in [*region.neighbours.tolist(), samples.best]
