@@ -1,12 +1,12 @@
 """GKLS against reference figures, and against the properties that define it.
 
 The figures come from the port of the original generator in iOpt (University of Nizhny Novgorod,
-BSD-3-Clause). Those of all 800 functions are too large to keep here: to check them too, name a
-file of them, one JSON record a line, in the environment variable GKLS_REFERENCE.
+BSD-3-Clause). Those of all 800 functions are condensed: each array a is kept as Σ k·aₖ, which
+changes with any entry and with their order.
 """
 
 import json
-import os
+import lzma
 from pathlib import Path
 
 import numpy as np
@@ -58,22 +58,16 @@ def test_reference_functions(name):
     assert problem.objective(point) == pytest.approx(value, abs=1e-13)
 
 
-@pytest.mark.skipif("GKLS_REFERENCE" not in os.environ, reason="GKLS_REFERENCE is not set")
 def test_all_800_standard_functions():
-    lines = Path(os.environ["GKLS_REFERENCE"]).read_text().splitlines()
-    records = [json.loads(line) for line in lines]
-    assert len(records) == 800
+    with lzma.open(Path(__file__).with_name("gkls_800.jsonl.xz")) as lines:
+        records = [json.loads(line) for line in lines]
+    assert len({record["name"] for record in records}) == 800
     for record in records:
-        problem = load(f"gkls-{record['class']}/{record['number']}")
-        ours = {
-            "minimizers": problem.minimizers,
-            "radii": problem.radii,
-            "values": problem.values,
-            "delta": problem.curvature,
-            "sample_d_values": problem.evaluate_batch(record["sample_points"])[0],
-        }
-        for key, figures in ours.items():
-            assert np.abs(figures - np.array(record[key])).max() < 1e-13, (problem.name, key)
+        problem = load(record["name"])
+        samples = problem.evaluate_batch(record["points"])[0]
+        arrays = problem.minimizers, problem.radii, problem.values, problem.curvature, samples
+        sums = [np.ravel(each) @ np.arange(1, np.size(each) + 1) for each in arrays]
+        assert sums == pytest.approx(record["sums"], abs=1e-11), record["name"]
 
 
 @settings(derandomize=True, deadline=None, max_examples=60)
