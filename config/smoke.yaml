@@ -13,8 +13,8 @@ solvers:
   - exdir-diag
   - direct
   - ags
-  - {solver: de, seeds: 1}
-  - {solver: cma-es, seeds: 1, suites: [paper, cgkls-2d, engineering]}
+  - de
+  - {solver: cma-es, seeds: 1}
   - slsqp
   - sobol
 
@@ -32,9 +32,9 @@ suites:
 experiments:
   sensitivity:
     solvers:
-      - {solver: exdir, vary: {alpha_scale: [4]}}
+      - {solver: exdir, vary: {alpha_scale: [0.25, 4]}}
     suites: [cgkls-2d]
   ablation:
     solvers:
-      - {solver: exdir-local, vary: {without: [shaping]}}
+      - {solver: exdir-local, vary: {without: [basins, shaping]}}
     suites: [paper, cgkls-2d-jump]

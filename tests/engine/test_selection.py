@@ -54,7 +54,7 @@ def test_equals_the_definitions_with_ties_floors_and_infeasible_layers(rounds, z
     check_rounds(rounds, SIZES, zero_slope)
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(6))
 def test_equals_the_definitions_on_long_staircases(seed):
     rng = np.random.default_rng(seed)
 
