@@ -12,10 +12,12 @@ import numpy as np
 from exdirect.local import settings
 from exdirect.local.part import Part
 from exdirect.local.samples import Samples
-from exdirect.support.arrays import Floats
+from exdirect.support.arrays import Floats, Integers
 
 _NARROWEST = 1e-9
 """Of the cube's edge. A narrower interval is left to the descents."""
+_LARGEST = 1e100
+"""Values, and heights over their median, are cut off here, so that sums and slopes stay finite."""
 
 
 class Lines(Part):
@@ -44,6 +46,9 @@ class Lines(Part):
         self._rows.clear()
         yield
 
+    def _values(self, rows: list[int] | Integers) -> Floats:
+        return self._samples.objective[rows].clip(-_LARGEST, _LARGEST)
+
     def _is_separable(self) -> Generator[None, None, bool]:
         """Whether two trials keep their sum if they swap half of their variables."""
         samples = self._samples
@@ -51,7 +56,7 @@ class Lines(Part):
         swapped = np.arange(samples.dimension) % 2 == 1
         points = np.where(swapped, samples.points[parents[::-1]], samples.points[parents])
         children = yield from samples.evaluate(points)
-        (record, other), changed = samples.objective[parents], samples.objective[children]
+        (record, other), changed = self._values(parents), self._values(children)
         interaction = abs(record + other - changed.sum())
         return bool(interaction < settings.SEPARABLE * np.abs(changed - record).min())
 
@@ -64,16 +69,15 @@ class Lines(Part):
         sweep = 0
         while self.spent < 2 * gained_at + settings.LINE_TRIALS * n:
             sweep += 1
-            point, value = samples.points[base].copy(), samples.objective[base]
+            point, (value,) = samples.points[base].copy(), self._values([base])
             wanted = [_next(*each, sweep) for each in zip(profiles, gaps.tolist(), strict=True)]
             if not (axes := [axis for axis in range(n) if wanted[axis] is not None]):
                 return
             points = np.tile(point, (len(axes), 1))
             points[range(len(axes)), axes] = [wanted[axis] for axis in axes]
             rows = yield from samples.evaluate(points)
-            for axis, row in zip(axes, rows, strict=True):
+            for axis, row, change in zip(axes, rows, self._values(rows) - value, strict=True):
                 profile, x = profiles[axis], float(samples.points[row, axis])
-                change = samples.objective[row] - value
                 if samples.violations[row] or math.isnan(change):
                     change = max(profile.values()) - profile[point[axis]]
                 profile[x] = profile[point[axis]] + change
@@ -94,7 +98,8 @@ def _next(profile: dict[float, float], gap: float, sweep: int) -> float | None:
         return 0.0 if places[0] > 1.5 * gap else 1.0
     x, y = np.array(places), np.array([profile[place] for place in places])
     widths, heights = np.diff(x), y - y.min()
-    heights /= np.median(heights) or heights.max() or 1.0
+    unit = np.median(heights) or heights.max() or 1.0
+    heights = np.minimum(heights, _LARGEST * unit) / unit
     if sweep % settings.GLOBAL_SWEEP and (vertex := _lowest_vertex(x, heights, gap)) is not None:
         return vertex
     # STEP halves the interval in which the flattest parabola would reach a new record.
