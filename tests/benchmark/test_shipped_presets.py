@@ -46,15 +46,19 @@ def test_the_functions_with_equalities_go_to_the_two_halves_in_turn():
     assert sorted(listed) == [name for name in cec if len(load(name).equalities)] + others
 
 
-def test_wide_has_every_outside_problem_and_30_of_each_constrained_class():
+def test_wide_has_every_outside_problem():
     sizes = {name: len(suite.problems) for name, suite in plan("wide").preset.suites.items()}
     for dimension in (2, 5, 10):
         assert sizes[f"bbob-{dimension}d"] == 24 * 5
         assert sizes[f"bbob-constrained-{dimension}d"] == 54 * 5
     assert sizes["engineering"] == len(engineering.NAMES)
-    classes = [size for name, size in sizes.items() if name.startswith("cgkls")]
-    assert len(classes) == 20
-    assert min(classes) >= 30
+
+
+@pytest.mark.parametrize(("preset", "functions"), [("full", 15), ("wide", 30)])
+def test_each_constrained_class_has_its_functions(preset, functions):
+    suites, main = plan(preset).preset.suites, plan(preset).preset.experiments["main"][1]
+    sizes = [len(suites[name].problems) for name in main if name.startswith("cgkls")]
+    assert sizes == [functions] * 20
 
 
 @pytest.mark.parametrize("preset", ["tuning", "tuning-kinds", "extended"])

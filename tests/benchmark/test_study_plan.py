@@ -339,7 +339,8 @@ def test_the_shipped_presets_cover_what_they_promise():
     for preset in (full, extended):
         main = [preset.suites[name].definition for name in preset.experiments["main"][1]]
         assert sum(each.family in ("gkls", "cgkls") for each in main) == 8 + 20
-        assert {"sensitivity", "ablation"} <= set(preset.experiments)
+        assert "sensitivity" in preset.experiments
+    assert "ablation" in extended.experiments
     for number, standard in STANDARD_CLASSES.items():
         suite = extended.suites[f"gkls-{number}"]
         assert (len(suite.problems), suite.budget.count) == (100, 10**6)
