@@ -65,7 +65,7 @@ def minimize(
 
     Args:
         fun: `fun(x, *args)` returns a number.
-        bounds: A (lower, upper) pair a variable, a mapping of names to such pairs, or
+        bounds: A (lower, upper) pair per variable, a mapping of names to such pairs, or
             `scipy.optimize.Bounds`. Equal bounds fix a variable. At most 100 variables.
         constraints: A function whose values are to be at most 0, a `NonlinearConstraint`,
             a `LinearConstraint`, a SciPy dictionary ("ineq" is met at 0 or more), or a list of
@@ -75,7 +75,7 @@ def minimize(
         x0: One point or several, which are tried first.
         known: Trials that are already paid for: an earlier result, a DataFrame, a CSV file, a trial
             log, or a list of these. They guide the search and can be the answer, but do not count.
-        integrality: Which variables are integers: a flag a variable, or their names.
+        integrality: Which variables are integers: a flag per variable, or their names.
         log_scale: Which variables are searched in their logarithms, in the same form.
         noisy: `fun` gives another value each time. Points may then be repeated, and the result's
             `fun` is an estimate with a `standard_error`. Constraints are still taken as exact.
@@ -99,7 +99,7 @@ def minimize(
 
     Returns:
         A `Result`, which is SciPy's `OptimizeResult` with `x`, `fun`, `maxcv`, `nfev`, `success`,
-        `message` and more. Its `trials` is a DataFrame with a row a trial. `success` means that
+        `message` and more. Its `trials` is a DataFrame with a row per trial. `success` means that
         `x` is feasible and reaches the target, if one was given.
 
     The paper's methods refuse `x0`, `known`, `noisy` and `batch_size`.

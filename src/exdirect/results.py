@@ -36,7 +36,7 @@ class Result(OptimizeResult):
         nit: The number of iterations.
         nboxes: The number of boxes after the last cuts.
         names: The variables' names.
-        trials: A row a trial: `iteration`, the variables, `objective` and `violation`.
+        trials: A row per trial: `iteration`, the variables, `objective` and `violation`.
         constraint_values: The (nfev, m) values of the constraints, each met at 0 or below.
         known: The known trials, or None.
     """

@@ -88,7 +88,7 @@ def test_a_function_that_changes_its_argument_harms_nobody():
     [
         ({"objective": 3}, "objective must be a function"),
         ({"bounds": [0, 1]}, "bounds of x1"),
-        ({"bounds": []}, "pair a variable"),
+        ({"bounds": []}, "pair per variable"),
         ({"bounds": [(0, 1), (0, None)]}, "bounds of x2"),
         ({"bounds": [(0, 1), (1, 0)]}, "bounds of x2"),
         ({"bounds": [(0, np.inf)]}, "bounds of x1"),
@@ -123,7 +123,7 @@ def test_an_optimum_needs_a_value():
         (
             lambda rows: rows[:, 0],
             {"constraints": lambda rows: rows.T, "vectorized": True},
-            "a row a point",
+            "a row per point",
         ),
     ],
 )

@@ -19,7 +19,7 @@ class Phase(enum.Enum):
 
 
 class Trials:
-    """Flat arrays with a row a trial. Rows from `told` to `proposed` await their values.
+    """Flat arrays with a row per trial. Rows from `told` to `proposed` await their values.
 
     Attributes:
         nodes: The lattice coordinates.

@@ -231,8 +231,8 @@ def constraint_values(name: str, returned: object, shape: tuple[int, ...]) -> Fl
         return values.reshape(-1)
     if values.shape[:1] != shape or values.ndim > 2:
         raise ValueError(
-            f"{name} must give a row a point, but gave shape {values.shape} for {shape[0]} points. "
-            + LAYOUT
+            f"{name} must give a row per point, but gave shape {values.shape} for {shape[0]} "
+            f"points. {LAYOUT}"
         )
     return values if values.ndim == 2 else values[:, None]
 

@@ -186,7 +186,7 @@ class Space:
         return np.transpose([x0[given[fold_label(name)]] for name in self.names])
 
     def _flags(self, option: str, given: Any) -> Mask:
-        """From a flag a variable, one flag for all, names, or a mapping of names to flags."""
+        """From a flag per variable, one flag for all, names, or a mapping of names to flags."""
         if given is None:
             return np.zeros(self.dimension, dtype=bool)
         if hasattr(given, "to_dict") and all(isinstance(key, str) for key in given.index):

@@ -20,7 +20,7 @@ _WIDEST_SPAN = 1e100
 
 
 class Samples:
-    """A view of the trials that `update` keeps current, a row a trial, in the free variables.
+    """A view of the trials that `update` keeps current, a row per trial, in the free variables.
 
     Attributes:
         points: The coordinates. A discrete variable is at the middle of its value's interval.

@@ -67,7 +67,7 @@ def box(bounds: Any) -> Floats:
         bounds = bounds.to_numpy()
     pairs = list(bounds) if np.iterable(bounds) and not isinstance(bounds, str) else []
     if not pairs:
-        raise ValueError(f"bounds must be one (lower, upper) pair a variable, not {bounds!r}")
+        raise ValueError(f"bounds must be one (lower, upper) pair per variable, not {bounds!r}")
     return np.array([_pair(f"x{index}", pair) for index, pair in enumerate(pairs, start=1)])
 
 

@@ -113,7 +113,7 @@ def _rows(table: pd.DataFrame, columns: list[str]) -> Iterator[tuple[Any, ...]]:
 
 
 def runs_table(study: Study, results: StoredRuns) -> pd.DataFrame:
-    """A row a run and target, in the order of the study's experiments."""
+    """A row per run and target, in the order of the study's experiments."""
     scorers = {suite.name: _Scorer(suite, study.record_levels or 1) for suite in study.suites}
     rows = [
         (experiment, solver.key, name, *row)
