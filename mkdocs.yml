@@ -51,6 +51,7 @@ nav:
       - page.md
       - cluster.md
   - Background:
+      - results.md
       - method.md
       - problems.md
       - baselines.md

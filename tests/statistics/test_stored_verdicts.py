@@ -44,13 +44,31 @@ def test_one_search_does_not_beat_itself_with_other_seeds():
     assert duel.verdict == "no clear difference"
 
 
-def test_the_readmes_table_is_that_of_the_stored_runs(wide):
-    suites = [suite for suite in wide.study.suites_of("main") if suite.outside]
-    table = share_table(wide, "exdir-local", wide.peers("exdir-local"), [s.name for s in suites])
-    table["cell"] = table["lead"].map("{:+.2f}".format) + table["clear"].map(
-        {True: r"\*", False: ""}
+def rows(outcomes, suites):
+    """The leads as rows of a Markdown table."""
+    table = share_table(
+        outcomes, "exdir-local", outcomes.peers("exdir-local"), [s.name for s in suites]
     )
-    rows = {s.title: table["cell"][table["suite"] == s.name] for s in suites}
-    rows["mean"] = table.groupby("multiple")["lead"].mean().map("{:+.2f}".format)
-    expected = "".join(f"| {' | '.join([title, *cells])} |\n" for title, cells in rows.items())
-    assert expected in (ROOT / "README.md").read_text(encoding="utf-8"), expected
+    stars = table["clear"].map({True: r"\*"}).fillna("")
+    table["cell"] = (table["lead"].map("{:+.2f}".format) + stars).where(table["lead"].notna(), "–")
+    cells = {s.title: table["cell"][table["suite"] == s.name] for s in suites}
+    return "".join(f"| {' | '.join([title, *row])} |\n" for title, row in cells.items())
+
+
+@pytest.mark.parametrize(
+    ("page", "families"),
+    [("README.md", {"simulators", "coco-constrained"}), ("docs/results.md", None)],
+)
+def test_the_tables_of_leads_are_those_of_the_stored_runs(wide, page, families):
+    suites = [s for s in wide.study.suites_of("main") if s.outside]
+    expected = rows(wide, [s for s in suites if not families or s.family in families])
+    assert expected in (ROOT / page).read_text(encoding="utf-8"), expected
+
+
+def test_the_table_of_gkls_is_that_of_the_stored_runs(wide):
+    runs = wide.summary.runs.query("experiment == 'gkls-complete'")
+    assert runs["problem"].nunique() == 800
+    costs = runs.assign(cost=runs["hit"].fillna(runs["budget"])).groupby("solver", observed=True)
+    table = costs.agg(solved=("hit", "count"), cost=("cost", "mean")).sort_values("cost")
+    expected = "".join(f"| `{key}` | {n} | {cost:,.0f} |\n" for key, n, cost in table.itertuples())
+    assert expected in (ROOT / "docs/results.md").read_text(encoding="utf-8"), expected
