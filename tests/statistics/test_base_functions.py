@@ -61,6 +61,6 @@ def test_cocos_groups(suite, numbers, sizes):
     ],
 )
 def test_a_stored_suite_knows_its_functions_and_what_tuning_saw(name, functions, tuning):
-    (suite,) = (suite for suite in read_study(WIDE).suites if suite.definition == name)
+    suite = next(suite for suite in read_study(WIDE).suites if suite.definition == name)
     assert (len(set(suite.functions)), suite.tuning) == (functions, tuning)
     assert ("HS72" in suite.tuning_note) == (name == "cutest")

@@ -4,11 +4,16 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from scipy.stats import binomtest
 
 from exdirect import compare
 from exdirect.benchmark import statistics as stats
 from exdirect.benchmark.statistics.share_table import share_table
 from exdirect.benchmark.summary import read_summary
+from exdirect.report.drawing import figure
+from exdirect.report.options import Settings
+from exdirect.report.sections.experiments import sweeps
+from exdirect.report.view import View
 
 ROOT = Path(__file__).parents[2]
 
@@ -22,13 +27,14 @@ def test_five_instances_of_a_function_count_once(wide):
     field = wide.field(["bbob-10d"])
     duel = stats.head_to_head(field["exdir-local"], {"slsqp": field["slsqp"]})["slsqp"]
     assert (len(duel.problems), duel.wins + duel.ties + duel.losses) == (120, 24)
-    assert (duel.wins, duel.losses, round(duel.p, 2)) == (12, 5, 0.14)
+    assert (duel.wins, duel.losses) == (14, 5)
+    assert duel.p == pytest.approx(binomtest(14, 19).pvalue)
 
 
-def test_two_of_eleven_designs_give_no_rank(wide):
+def test_nine_of_eleven_designs_give_no_rank(wide):
     table = stats.ranking_table(wide.summary, ["engineering"])
-    assert table["had"]["egobox"] == "2 of 11 problems, 10N"
-    assert set(table.index[table["rank"].isna()]) == {"egobox", "nomad"}
+    assert table["had"]["nomad"] == "9 of 11 problems, 30N"
+    assert set(table.index[table["rank"].isna()]) == {"nomad"}
 
 
 def test_one_search_does_not_beat_itself_with_other_seeds():
@@ -72,3 +78,14 @@ def test_the_table_of_gkls_is_that_of_the_stored_runs(wide):
     table = costs.agg(solved=("hit", "count"), cost=("cost", "mean")).sort_values("cost")
     expected = "".join(f"| `{key}` | {n} | {cost:,.0f} |\n" for key, n, cost in table.itertuples())
     assert expected in (ROOT / "docs/results.md").read_text(encoding="utf-8"), expected
+
+
+def test_a_panel_names_the_peer_that_ends_highest(wide):
+    settings = Settings(suites=("bbob-5d",), highlight=("exdir-local",))
+    (axes,) = figure(wide.summary, "data-profiles-outside", settings).axes
+    assert "lq-CMA-ES" in [text.get_text() for text in axes.get_legend().get_texts()]
+
+
+def test_set_ups_for_different_suites_are_no_sweep(wide):
+    assert {"pybads", "pybads:tol_fun=0.001"} <= {solver.key for solver in wide.study.solvers}
+    assert sweeps(View(wide.summary, None), "main") == []

@@ -39,14 +39,14 @@ class Steps(NamedTuple):
 class Panel:
     """`suites` and `targets` identify the panel in the CSV file, and `title` is plain text.
 
-    The `best` solver is named in the panel, unless the legend has it.
+    The `best` solvers, two at most, are named in the panel, unless the legend has them.
     """
 
     suites: str
     targets: str
     title: str
     curves: Mapping[str, Steps]
-    best: str | None = None
+    best: Sequence[str] = ()
 
 
 @dataclass(frozen=True)
@@ -129,6 +129,24 @@ def _page(
     return Drawing(figure, pd.concat(numbers))
 
 
+def _name_best(
+    axes: Axes, chart: Chart, panel: Panel, styles: Mapping[str, SolverStyle]
+) -> dict[str, Keywords]:
+    """Give the panel a legend of its best solvers that are grey, and return their lines."""
+    grey = [key for key in panel.best if key in panel.curves and not styles[key].highlighted]
+    lines = {key: {**_BEST, "linestyle": dashes} for key, dashes in zip(grey, "-:", strict=False)}
+    names = [Line2D([], [], **lines[k], label=style.label(styles[k], _BEST_LETTERS)) for k in lines]
+    if names:
+        axes.legend(
+            handles=names,
+            fontsize="small",
+            handlelength=1,
+            borderaxespad=0.1,
+            loc=chart.free_corner,
+        )
+    return lines
+
+
 def _draw_panel(axes: Axes, chart: Chart, panel: Panel, styles: Mapping[str, SolverStyle]) -> None:
     start = chart.frame(axes, panel)
     end = max(curve.x[-1] for curve in panel.curves.values())
@@ -136,19 +154,10 @@ def _draw_panel(axes: Axes, chart: Chart, panel: Panel, styles: Mapping[str, Sol
     style.log_scale(axes, "x", max(first, min(start, end / 4)), max(end * 1.08, first * 3.2))
     axes.grid(True)
     coloured = [key for key in styles if key in panel.curves and styles[key].highlighted]
+    named = _name_best(axes, chart, panel, styles)
     for key, curve in panel.curves.items():
         solver = styles[key]
-        line = style.line(solver) if solver.highlighted else _BACKGROUND
-        if key == panel.best and not solver.highlighted:
-            line = _BEST
-            name = Line2D([], [], **line, label=style.label(solver, _BEST_LETTERS))
-            axes.legend(
-                handles=[name],
-                fontsize="small",
-                handlelength=1,
-                borderaxespad=0.1,
-                loc=chart.free_corner,
-            )
+        line = style.line(solver) if solver.highlighted else named.get(key, _BACKGROUND)
         axes.step(curve.x, curve.y, where="post", **line)
         if curve.x[-1] < end:
             axes.plot(curve.x[-1], curve.y[-1], color=line["color"], **_END)

@@ -1,6 +1,7 @@
 """The figures of curves: data and performance profiles, characteristics, and convergence."""
 
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -74,14 +75,20 @@ def _panel(
     targets = dict.fromkeys(key for suite in pool.suites for key in target_keys(suite, target))
     steps = {key: Steps(*curve[:4]) for key, curve in curves.items() if curve}
     suites = " ".join(pool.names) + f": {pool.group}" * bool(pool.group)
-    return Panel(suites, " ".join(targets), _title(pool), steps, results.best_peer(pool))
+    best = results.best_peer(pool)
+    return Panel(suites, " ".join(targets), _title(pool), steps, [best] if best else [])
 
 
 def _shares(
     results: View, pool: Pool, target: str, curve: Callable[[Sample], Curve | None]
 ) -> Panel:
     field = results.drawn(pool, target)
-    return _panel(results, pool, target, {key: curve(sample) for key, sample in field.items()})
+    panel = _panel(results, pool, target, {key: curve(sample) for key, sample in field.items()})
+    # The peer whose curve ends highest need not be the one that ranks first.
+    peers = [*panel.best, *results.outcomes.peers(results.subject.key)]
+    ends = {key: panel.curves[key].y[-1] for key in peers if key in panel.curves}
+    highest = [max(ends, key=ends.__getitem__)] if any(ends.values()) else []
+    return replace(panel, best=list(dict.fromkeys([*panel.best, *highest])))
 
 
 def _characterised(results: View) -> list[Pool]:

@@ -57,7 +57,10 @@ def file_name(experiment: str) -> str:
 
 
 def sweeps(results: View, experiment: str) -> list[Series]:
-    """Each entry joins the first one of its solver from which it differs in one parameter."""
+    """Each entry joins the first one of its solver from which it differs in one parameter.
+
+    Entries that share no suite are one solver's set-ups for different suites, and no sweep.
+    """
     listed = results.study.solvers_of(experiment)
     found: dict[tuple[str, str], Series] = {}
     for place, entry in enumerate(listed):
@@ -65,11 +68,19 @@ def sweeps(results: View, experiment: str) -> list[Series]:
         for base in [*listed[:place], *elsewhere]:
             names = base.params.keys() | entry.params.keys()
             differing = [n for n in names if base.params.get(n, ...) != entry.params.get(n, ...)]
-            if (base.solver, base.stored) == (entry.solver, entry.stored) and len(differing) == 1:
+            alike = (base.solver, base.stored) == (entry.solver, entry.stored)
+            if alike and len(differing) == 1 and _meet(results, experiment, [base.key, entry.key]):
                 key = base.key, differing[0]
                 found.setdefault(key, Series([base], differing[0])).entries.append(entry)
                 break
     return list(found.values())
+
+
+def _meet(results: View, experiment: str, keys: list[str]) -> bool:
+    return any(
+        len(results.outcomes.field([name], solvers=keys, partial=True)) == len(keys)
+        for name in _pool(results, experiment).names
+    )
 
 
 def _series(results: View, experiment: str) -> list[Series]:

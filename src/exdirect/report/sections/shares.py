@@ -32,7 +32,10 @@ def _headline(results: View, out: Output) -> None:
     """The least favourable fair comparisons: COCO's own protocol, and what no tuning has seen."""
     leading = []
     for family in results.families().values():
-        unseen = all(suite.outside and suite.tuning == "unseen" for suite in family.suites)
+        # A note qualifies the grade, as where tuning used a suite's other half.
+        unseen = all(
+            s.outside and (s.tuning, s.tuning_note) == ("unseen", "") for s in family.suites
+        )
         if unseen or family.key == "coco-constrained":
             rows = [_leads(results, pool) for pool in for_panels(family.suites)]
             if means := _means(rows):
