@@ -104,7 +104,7 @@ def test_an_optional_solver_is_installed_once_a_preset_or_the_tests_need_it(chec
     (checkout.path / "offline").unlink()
     assert checkout.run("true", "pytest")[2] == 0
     added = [line.partition(">")[0] for line in checkout.installed()[2:]]
-    assert added == ["egobox", "egobox", "py-bobyqa", "pybads", "fcmaes"]
+    assert added == ["egobox", "egobox", "py-bobyqa", "pybads", "pints"]
 
 
 def test_an_old_python_is_named(checkout, tmp_path):
