@@ -52,7 +52,7 @@ def figures(results: View) -> Figures:
         found[f"data-profiles-{origin.key}"] = partial(_data_profiles, results, pools)
         found[f"convergence-{origin.key}"] = partial(_convergence, results, pools)
     found["data-profiles-by-group"] = partial(_data_profiles, results, by_group(results.suites))
-    found["characteristics"] = partial(_characteristics, results, _characterised(results))
+    found["characteristics"] = partial(_characteristics, results)
     found["performance-profiles"] = partial(_performance_profiles, results)
     return found
 
@@ -105,7 +105,8 @@ def _characterised(results: View) -> list[Pool]:
     return list(map(alone, inside if inside and results.is_large else even))
 
 
-def _characteristics(results: View, pools: Sequence[Pool]) -> list[Drawing]:
+def _characteristics(results: View) -> list[Drawing]:
+    pools = _characterised(results)
     panels = [_shares(results, pool, HEADLINE, operational_characteristic) for pool in pools]
     return curve_figures(_CHARACTERISTIC, panels, results.styles)
 
