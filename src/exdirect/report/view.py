@@ -26,8 +26,8 @@ from exdirect.report.grouping import Case, Pool, by_family, by_origin, cases_of,
 from exdirect.report.options import Settings
 from exdirect.report.palette import SolverStyle, assign_styles
 
-# More lines than this cannot be told apart in black and white.
 _MOST_SUITES_IN_FULL = 8
+# More lines than this cannot be told apart in black and white.
 _MOST_IN_COLOUR = 6
 _OTHERS_IN_COLOUR = 4
 
