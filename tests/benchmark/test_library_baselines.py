@@ -103,6 +103,7 @@ def test_a_baseline_spends_its_budget_and_depends_on_the_seed_as_declared(solver
         ("cma_es", 2000, 1e-4),
         ("cobyla", 100, 1e-4),
         ("cobyqa", 60, 1e-4),
+        ("nelder_mead", 1000, 1e-4),
         ("slsqp_tight", 60, 1e-4),
         ("slsqp_scaled", 60, 1e-4),
         ("egobox", 30, 1e-2),
@@ -118,12 +119,22 @@ def test_a_baseline_reaches_an_optimum_on_a_constraint_and_writes_no_files(
     assert not list(tmp_path.iterdir())
 
 
-@pytest.mark.parametrize("solver", ["bobyqa", "cobyla", "cobyqa", "slsqp_tight"])
+@pytest.mark.parametrize("solver", ["bobyqa", "cobyla", "cobyqa", "nelder_mead", "slsqp_tight"])
 def test_a_local_baseline_leaves_a_local_minimum_at_the_centre_by_restarting(solver):
     problem = Problem(lambda x: min(x[0] ** 2, (abs(x[0]) - 9) ** 2 - 1), [(-10, 10)], optimum=-1.0)
     hits = [run(solver, problem, 300, 1e-6, seed=seed) for seed in (1, 1, 2)]
     assert all(hits)
     assert hits[0] == hits[1] != hits[2]
+
+
+def test_nelder_mead_makes_the_same_trials_in_any_units_of_the_objective_and_constraint():
+    def trials(value, limit):
+        problem = Problem(
+            lambda x: value * x.sum(), [(-2, 3)] * 2, constraints=lambda x: limit * (x @ x - 0.1)
+        )
+        return judged("nelder_mead", problem, 300)[0].tolist()
+
+    assert trials(1, 1) == trials(2**40, 2**-40) == trials(2**-40, 2**40)
 
 
 def test_cobyqa_outlasts_its_library_circling_on_known_points(monkeypatch):
@@ -175,6 +186,7 @@ def test_the_harness_counts_as_minimize_does(method):
         "direct",
         "direct_l",
         "lq_cma_es",
+        "nelder_mead",
         "slsqp",
         "slsqp_scaled",
         "slsqp_tight",
@@ -204,7 +216,7 @@ def judged(solver, problem, budget, **protocol):
 
 @pytest.mark.parametrize(
     "solver",
-    ["bobyqa", "de", "egobox", "nomad", "py_bobyqa", "pybads", *LOCAL],
+    ["bobyqa", "de", "egobox", "nelder_mead", "nomad", "py_bobyqa", "pybads", *LOCAL],
 )
 def test_a_baseline_tries_the_guess_first(solver):
     problem = Problem(np.sum, [(0, 10), (-3, 5)], x0=[7, 0.75], integrality=[True, False])
