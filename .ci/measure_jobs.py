@@ -17,12 +17,12 @@ from pathlib import Path
 
 import psutil
 
+from exdirect.benchmark.plan.instances import read_instances
+from exdirect.benchmark.plan.study import Plan
 from exdirect.benchmark.running.attempt import Attempt
-from exdirect.benchmark.running.instances import read_instances
-from exdirect.benchmark.running.plan import Plan
-from exdirect.benchmark.running.run_files import FinishedRun, RunFile, write_runs
 from exdirect.benchmark.running.supervisor import Supervisor
 from exdirect.benchmark.scaffold import lay_out
+from exdirect.benchmark.store.run_files import FinishedRun, RunFile, write_runs
 from exdirect.problems import load
 
 TRIALS, SECONDS = 10**6, 15

@@ -8,25 +8,25 @@ from typing import TYPE_CHECKING, Any
 
 from tqdm import tqdm
 
-from exdirect.benchmark.extras import needing_extra
+from exdirect.benchmark.config.extras import needing_extra
 
 with needing_extra("benchmark"):
     from exdirect.benchmark.config.arguments import plain, read_arguments
     from exdirect.benchmark.config.entries import Entry
+    from exdirect.benchmark.config.placements import Replay
     from exdirect.benchmark.files import StudyError
-    from exdirect.benchmark.placements import Replay
-    from exdirect.benchmark.running.instances import describe_problems
-    from exdirect.benchmark.running.launch import check_imports
+    from exdirect.benchmark.plan.instances import describe_problems
+    from exdirect.benchmark.plan.launch import check_imports
+    from exdirect.benchmark.plan.study import Plan
     from exdirect.benchmark.running.notices import failure_of
-    from exdirect.benchmark.running.plan import Plan
     from exdirect.benchmark.running.pool import make_runs
     from exdirect.benchmark.running.replay import replay
-    from exdirect.benchmark.running.run_files import FinishedRun
     from exdirect.benchmark.scaffold import REFERENCES, source_folder
     from exdirect.benchmark.statistics import ranking_table
-    from exdirect.benchmark.summarise import summarise
+    from exdirect.benchmark.store.run_files import FinishedRun
     from exdirect.benchmark.summary import Summary, write_summary
     from exdirect.benchmark.summary.failures import notes
+    from exdirect.benchmark.summary.gathering import summarise
     from exdirect.report.options import Settings, read_settings
     from exdirect.report.view import View
 

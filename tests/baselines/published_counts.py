@@ -3,8 +3,8 @@
 import contextlib
 from statistics import fmean
 
-from exdirect.benchmark import published
 from exdirect.benchmark.running.meter import Meter
+from exdirect.benchmark.statistics import published
 from exdirect.benchmark.task import Stop
 from exdirect.problems import Problem, load
 from exdirect.problems.gkls import STANDARD_CLASSES

@@ -3,7 +3,7 @@
 import pytest
 from published_counts import CONSTRAINED, OTHER_EDGES, cec_trials, gkls_mean
 
-from exdirect.benchmark.published import CEC_TRIALS, GKLS_MEANS
+from exdirect.benchmark.statistics.published import CEC_TRIALS, GKLS_MEANS
 
 
 @pytest.mark.parametrize("number", [1, 2, 3])

@@ -5,11 +5,10 @@ import sys
 from pathlib import Path
 
 from exdirect.benchmark.config import modules
-from exdirect.benchmark.running.instances import write_instances
+from exdirect.benchmark.plan.instances import read_instances, write_instances
+from exdirect.benchmark.plan.study import Plan
 from exdirect.benchmark.running.jobs import run_batch
-from exdirect.benchmark.running.plan import Plan
-from exdirect.benchmark.summarise import summarise
-from exdirect.benchmark.summary import read_summary, write_summary
+from exdirect.benchmark.summary import gathering, read_summary, write_summary
 
 ROOT = Path(__file__).parents[2]
 
@@ -54,6 +53,10 @@ def started():
     names = Path("started").read_text().split() if Path("started").exists() else []
     Path("started").unlink(missing_ok=True)
     return names
+
+
+def summarise(plan):
+    return gathering.summarise(plan, read_instances(plan), plan.finished())
 
 
 def run(preset="full", **overrides):

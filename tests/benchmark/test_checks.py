@@ -7,11 +7,11 @@ import numpy as np
 import pytest
 from scipy.optimize import NonlinearConstraint
 
+from exdirect.benchmark.config.definitions import read_definitions
 from exdirect.benchmark.config.layout import Layout
 from exdirect.benchmark.config.own_problems import OwnProblems
-from exdirect.benchmark.config.suites import read_definitions
 from exdirect.benchmark.files import StudyError
-from exdirect.benchmark.running.description import check, describe
+from exdirect.benchmark.plan.description import check, describe
 from exdirect.benchmark.scaffold import source_folder
 from exdirect.problems import Optimum, Problem, load
 

@@ -11,12 +11,12 @@ import pytest
 import studies
 from studies import edit, hits, started, write
 
-from exdirect.benchmark import installation
+from exdirect.benchmark.config import installation
 from exdirect.benchmark.config.modules import import_file
+from exdirect.benchmark.config.sources import PACKAGE
 from exdirect.benchmark.files import StudyError
-from exdirect.benchmark.fingerprints import PACKAGE
-from exdirect.benchmark.running.forking import in_child
-from exdirect.benchmark.running.plan import Plan
+from exdirect.benchmark.plan.forking import in_child
+from exdirect.benchmark.plan.study import Plan
 
 # It spends `wait()` trials before it tries the minimum.
 SOLVER = """\
@@ -168,7 +168,8 @@ def test_a_job_depends_on_the_parts_of_the_package_that_it_uses():
     write("problems/one.yaml", "suites: {one: {problems: [gkls-1/1]}}")
     write("config/full.yaml", "solvers: [slsqp]\nsuites: [one]\nbudget: 5")
     code = (
-        "from exdirect.benchmark.running import instances, jobs, plan\n"
+        "from exdirect.benchmark.running import jobs, plan\n"
+        "from exdirect.benchmark.plan import instances\n"
         "plan = plan.Plan(); instances.write_instances(plan); jobs.run_batch(plan, *plan.batches())"
     )
     subprocess.run([sys.executable, "-c", code], check=True)

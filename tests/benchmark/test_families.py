@@ -7,7 +7,7 @@ import studies
 from studies import hits, run, write, write_walker
 
 from exdirect.benchmark.files import StudyError
-from exdirect.benchmark.running.plan import Plan
+from exdirect.benchmark.plan.study import Plan
 
 FAMILY = """\
 "Slopes."

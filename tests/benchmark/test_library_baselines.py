@@ -10,8 +10,8 @@ import pytest
 from scipy.optimize import NonlinearConstraint
 
 from exdirect import minimize
-from exdirect.benchmark.protocol import SuiteProtocol
 from exdirect.benchmark.running.meter import REPEATS_ALLOWED, Meter
+from exdirect.benchmark.suites.protocol import SuiteProtocol
 from exdirect.benchmark.task import Stop
 from exdirect.problems import Problem, load
 from exdirect.solvers._failures import without_failures

@@ -9,11 +9,10 @@ import studies
 from studies import write, write_problem
 
 from exdirect.benchmark.files import StudyError
+from exdirect.benchmark.plan.instances import read_instances, write_instances
+from exdirect.benchmark.plan.study import Plan
 from exdirect.benchmark.running.external import serve_evaluations, write_tasks
-from exdirect.benchmark.running.instances import read_instances, write_instances
 from exdirect.benchmark.running.jobs import run_batch
-from exdirect.benchmark.running.plan import Plan
-from exdirect.benchmark.summarise import summarise
 
 
 @pytest.fixture
@@ -48,7 +47,7 @@ def best_of(key, lines):
     plan = Plan()
     plan.run_file(batch := plan.batches()[0]).unlink(missing_ok=True)
     run_batch(plan, batch, Path("trials"))
-    return summarise(plan).problems["mine"]["best"]
+    return studies.summarise(plan).problems["mine"]["best"]
 
 
 def test_version_2_adds_fields_to_the_seven_of_version_1(tasks):

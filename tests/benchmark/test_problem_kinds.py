@@ -12,10 +12,10 @@ from hypothesis import strategies as st
 from scipy.optimize import LinearConstraint, NonlinearConstraint
 
 from exdirect import minimize
-from exdirect.benchmark.protocol import PLAIN, SuiteProtocol
 from exdirect.benchmark.running.attempt import Attempt, make_run
 from exdirect.benchmark.running.meter import Meter
 from exdirect.benchmark.running.supervisor import Supervisor
+from exdirect.benchmark.suites.protocol import PLAIN, SuiteProtocol
 from exdirect.benchmark.task import Stop
 from exdirect.problems import Optimum, Problem
 from exdirect.solvers import slsqp

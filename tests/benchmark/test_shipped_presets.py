@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from exdirect.benchmark.config.settings import read_yaml
-from exdirect.benchmark.running.plan import Plan
+from exdirect.benchmark.plan.study import Plan
 from exdirect.problems import cec2006, cutest, engineering, load
 
 ROOT = Path(__file__).parents[2]

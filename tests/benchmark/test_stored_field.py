@@ -11,9 +11,9 @@ from studies import edit, hits, run, started, write, write_problem, write_walker
 
 from exdirect.benchmark.config.layout import reference_folder
 from exdirect.benchmark.files import StudyError
-from exdirect.benchmark.reference import compare, refresh
-from exdirect.benchmark.running import signatures
+from exdirect.benchmark.suites import signatures
 from exdirect.benchmark.summary import read_summary, retarget
+from exdirect.benchmark.summary.reference import compare, refresh
 from exdirect.problems import Problem
 
 RELEASE_1 = Path(__file__).parent / "data" / "version-1" / "field"
@@ -227,7 +227,7 @@ def test_a_signature_ignores_rounding_at_any_scale(objective, constraint, change
 
 @pytest.mark.parametrize("fault", ["__import__('os')._exit(9)", "__import__('time').sleep(600)"])
 def test_a_problem_that_crashes_or_hangs_at_a_probe_can_still_be_studied(monkeypatch, fault):
-    monkeypatch.setattr("exdirect.benchmark.running.description.LEAST_PATIENCE", 0.2)
+    monkeypatch.setattr("exdirect.benchmark.plan.description.LEAST_PATIENCE", 0.2)
     write_problem("free", f"lambda x: x[0] if x[0] < 0.6 else {fault}, [(-1, 1)]")
     summary = run(solvers=["b"], suites=["free"], experiments={})
     assert (summary.problems["free"]["signature"], hits(summary, "b")) == (None, [2, 2, 2])

@@ -12,11 +12,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from exdirect.benchmark.files import StudyError
-from exdirect.benchmark.reference import compare, refresh
 from exdirect.benchmark.running.external import TrialList
-from exdirect.benchmark.running.journal import open_journal
-from exdirect.benchmark.running.run_files import read_runs
+from exdirect.benchmark.store.journal import open_journal
+from exdirect.benchmark.store.run_files import read_runs
 from exdirect.benchmark.summary import Experiment, Summary, read_summary, write_summary
+from exdirect.benchmark.summary.reference import compare, refresh
 
 # Written by the first release. Never regenerate it.
 SAMPLE = Path(__file__).parent / "data" / "version-1"

@@ -14,10 +14,10 @@ from studies import ROOT, edit, write
 from exdirect.benchmark.config.preset import overrides_from
 from exdirect.benchmark.config.settings import read_yaml
 from exdirect.benchmark.files import StudyError
-from exdirect.benchmark.running import launch
-from exdirect.benchmark.running.instances import write_instances
+from exdirect.benchmark.plan import launch
+from exdirect.benchmark.plan.instances import write_instances
+from exdirect.benchmark.plan.study import Plan
 from exdirect.benchmark.running.jobs import run_batch
-from exdirect.benchmark.running.plan import Plan
 from exdirect.local import INGREDIENTS
 from exdirect.problems.gkls import STANDARD_CLASSES
 

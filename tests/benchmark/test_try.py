@@ -10,12 +10,12 @@ import numpy as np
 import pytest
 
 from exdirect import cli
+from exdirect.benchmark.plan.instances import write_instances
+from exdirect.benchmark.plan.study import Plan
 from exdirect.benchmark.running.foreground import choose_run, run_once
-from exdirect.benchmark.running.instances import write_instances
 from exdirect.benchmark.running.jobs import run_batch
-from exdirect.benchmark.running.plan import Plan
-from exdirect.benchmark.running.run_files import read_runs
 from exdirect.benchmark.scaffold import lay_out
+from exdirect.benchmark.store.run_files import read_runs
 
 FILES = {
     "solvers/mine.py": """

@@ -8,7 +8,7 @@ from packaging.specifiers import SpecifierSet
 from packaging.utils import canonicalize_name
 from pinned import PROJECT, ROOT, closure, declared
 
-from exdirect.benchmark.fingerprints import PACKAGE, Source
+from exdirect.benchmark.config.sources import PACKAGE, Source
 
 EXTRAS = list(PROJECT["optional-dependencies"])
 

@@ -12,7 +12,7 @@ import pytest
 from pinned import ROOT
 
 from exdirect import cli
-from exdirect.benchmark import extras
+from exdirect.benchmark.config import extras
 
 
 def contents(folder):

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from scipy.stats import ks_2samp
 
-from exdirect.benchmark.base_functions import function_of
+from exdirect.benchmark.suites.base_functions import function_of
 from exdirect.problems import coco, load
 
 cocoex = pytest.importorskip("cocoex")

@@ -8,8 +8,8 @@ import pandas as pd
 import pytest
 
 from exdirect.benchmark import reproduction
-from exdirect.benchmark.published import CEC_PROBLEMS
-from exdirect.benchmark.running.reproduce import reproduce
+from exdirect.benchmark.running.paper_experiments import reproduce
+from exdirect.benchmark.statistics.published import CEC_PROBLEMS
 from exdirect.benchmark.summary import (
     RECORD_COLUMNS,
     RUN_COLUMNS,

@@ -8,11 +8,11 @@ import pandas as pd
 import pytest
 
 from exdirect.benchmark.files import StudyError
-from exdirect.benchmark.running.instances import write_instances
+from exdirect.benchmark.plan.instances import read_instances, write_instances
+from exdirect.benchmark.plan.study import Plan
 from exdirect.benchmark.running.jobs import run_batch
-from exdirect.benchmark.running.plan import Plan
 from exdirect.benchmark.running.replay import replay
-from exdirect.benchmark.summarise import summarise
+from exdirect.benchmark.summary.gathering import summarise
 from exdirect.report.options import read_settings
 from exdirect.report.output import Output
 from exdirect.report.sections import placements
@@ -53,7 +53,7 @@ def finished(tmp_path_factory):
         write_instances(plan)
         for batch in plan.batches():
             run_batch(plan, batch)
-        return folder, summarise(plan)
+        return folder, summarise(plan, read_instances(plan), plan.finished())
 
 
 @pytest.fixture

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from exdirect.benchmark.base_functions import function_of, group_of
+from exdirect.benchmark.suites.base_functions import function_of, group_of
 from exdirect.benchmark.summary import read_study
 
 WIDE = Path(__file__).parents[2] / "results" / "reference" / "wide"

@@ -8,7 +8,7 @@ from snakemake.exceptions import WorkflowError
 from snakemake.utils import available_cpu_count
 
 from exdirect.benchmark.files import StudyError
-from exdirect.benchmark.running import launch
+from exdirect.benchmark.plan import launch
 from exdirect.cli.rules import PYTHON, StudyRules
 
 

@@ -13,11 +13,12 @@ from importlib import import_module
 
 import pandas as pd
 
-from exdirect.benchmark.config.budgets import NOMINAL_DIMENSION
-from exdirect.benchmark.config.entries import LEFT_OUT, Entry
-from exdirect.benchmark.config.suites import Suite
+from exdirect.benchmark.config.definitions import Suite
+from exdirect.benchmark.config.entries import Entry
 from exdirect.benchmark.files import StudyError
-from exdirect.benchmark.running.plan import Plan, budgets_of
+from exdirect.benchmark.names import LEFT_OUT
+from exdirect.benchmark.plan.study import Plan, budgets_of
+from exdirect.benchmark.suites.budgets import NOMINAL_DIMENSION
 from exdirect.benchmark.summary import Summary
 
 

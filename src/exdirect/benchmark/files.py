@@ -1,6 +1,7 @@
 """Reading text as users save it, and writing results so that no half-written file is seen."""
 
 import codecs
+import hashlib
 import json
 import lzma
 import os
@@ -83,3 +84,17 @@ def read_document(path: Path, kind: str, version: int, remedy: str) -> dict[str,
             f"Upgrade exdirect, or: {remedy}"
         )
     return document
+
+
+def digest(*parts: object) -> str:
+    """Sixteen hexadecimal digits that change with any of the parts, which JSON can hold."""
+    return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()[:16]
+
+
+def content_digest(path: Path) -> str | None:
+    """Of a file's bytes; None if it cannot be read."""
+    try:
+        with path.open("rb") as stream:
+            return hashlib.file_digest(stream, "sha256").hexdigest()
+    except OSError:
+        return None

@@ -1,10 +1,16 @@
-"""Matching the names and patterns that users write to a study's own."""
+"""Matching the names and patterns that users write to a study's own, and naming a run to them."""
 
+import shlex
 from collections.abc import Iterable
 from fnmatch import fnmatchcase
 
 from exdirect.benchmark.files import StudyError
 from exdirect.support.names import choose, fold
+
+# In place of a preset's name, for a study that `compare` made. No command repeats its runs.
+COMPARE = "compare()"
+# How the message of a run starts that the preset, and not the solver's nature, leaves out.
+LEFT_OUT = ("is not run on this suite", "is run on at most")
 
 
 def matches(name: str, pattern: str) -> bool:
@@ -18,3 +24,14 @@ def match_name(name: object, names: Iterable[str], what: str, where: str) -> str
         return choose(what, str(name), names)
     except ValueError as error:
         raise StudyError(f"{where}: {error}") from None
+
+
+def command_to_repeat(
+    preset: str, study_seed: int, solver: str, suite: str, problem: str, replicate: int, budget: int
+) -> str:
+    """The command that makes one run of a study again, in the foreground."""
+    options = {"--budget": budget, "--seed": replicate, "--preset": preset, "--suite": suite}
+    if study_seed:
+        options["--study-seed"] = study_seed
+    words = [str(word) for pair in options.items() for word in pair]
+    return shlex.join(["exdirect", "try", solver, problem, *words])

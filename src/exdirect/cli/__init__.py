@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from pkgutil import resolve_name
 
 from exdirect.benchmark.files import StudyError
-from exdirect.benchmark.running.forking import RUN_ENVIRONMENT
+from exdirect.benchmark.plan.forking import RUN_ENVIRONMENT
 from exdirect.cli.parser import parse
 
 
@@ -31,7 +31,7 @@ def main(argv: Sequence[str] | None = None, *, command: str | None = None) -> in
             raise
         sys.exit(f"Error: {error.filename}: {error.strerror}.")
     except ModuleNotFoundError:
-        from exdirect.benchmark.extras import advice_on
+        from exdirect.benchmark.config.extras import advice_on
 
         if advice := advice_on("benchmark"):
             sys.exit(f"Error: {advice}")

@@ -5,7 +5,7 @@ import sys
 from pathlib import Path
 
 from exdirect.benchmark import scaffold
-from exdirect.benchmark.extras import advice_on
+from exdirect.benchmark.config.extras import advice_on
 from exdirect.benchmark.files import StudyError, read_text, write_text
 from exdirect.support.names import choose
 

@@ -69,7 +69,9 @@ def _folders(add: Add) -> None:
 
 
 def _solvers(add: Add) -> None:
-    argument = add("try", "benchmark.trying:try_solver", "make one run, counted as in a study")
+    argument = add(
+        "try", "benchmark.running.trying:try_solver", "make one run, counted as in a study"
+    )
     argument("solver", metavar="SOLVER", help="a name, a key such as exdir:group=E3, or a file")
     argument("problem", metavar="PROBLEM", help="a name such as gkls-1/3, or a file")
     argument("--budget", metavar="N", help="trials, such as 500 or 100N (default: the preset's)")

@@ -24,7 +24,7 @@ def shares(folder: Path, **selection: Any) -> None:
 def cost(summary: Path, preset: str) -> None:
     """Print the CPU hours that a preset would take."""
     from exdirect.benchmark.cost import estimate
-    from exdirect.benchmark.running.plan import Plan
+    from exdirect.benchmark.plan.study import Plan
     from exdirect.benchmark.summary import read_summary
 
     plan = Plan(overrides={"preset": preset})
@@ -51,7 +51,7 @@ def draw(summary: Path, folder: Path, settings: str, base: Path, config: dict[st
 
     summary, chosen, replays = located(summary), from_json(settings), []
     if chosen.placements:
-        from exdirect.benchmark.running.plan import Plan
+        from exdirect.benchmark.plan.study import Plan
         from exdirect.benchmark.running.replay import replay
         from exdirect.benchmark.summary import read_summary
 

@@ -9,8 +9,8 @@ from exdirect.benchmark.config.layout import REFERENCES, reference_folder, slug
 from exdirect.benchmark.config.preset import overrides_from
 from exdirect.benchmark.files import StudyError
 from exdirect.benchmark.names import match_name
-from exdirect.benchmark.running.forking import RUN_ENVIRONMENT
-from exdirect.benchmark.running.plan import Batch, Plan
+from exdirect.benchmark.plan.forking import RUN_ENVIRONMENT
+from exdirect.benchmark.plan.study import Batch, Plan
 from exdirect.cli.text import text_fingerprint
 from exdirect.report.fingerprint import drawing_fingerprint, page_fingerprint
 from exdirect.report.options import from_json

@@ -9,7 +9,7 @@ from typing import Any
 from exdirect.benchmark.config.layout import Layout
 from exdirect.benchmark.config.own_problems import OwnProblems
 from exdirect.benchmark.files import StudyError, write_text
-from exdirect.benchmark.running.plan import Plan
+from exdirect.benchmark.plan.study import Plan
 
 DIFFERENCES_SHOWN = 40
 _LONGEST_LINE = 400
@@ -18,7 +18,7 @@ Config = dict[str, Any]
 
 def instances(base: Path, config: Config, output: Path) -> None:
     """Generate and describe the study's problems."""
-    from exdirect.benchmark.running.instances import write_instances
+    from exdirect.benchmark.plan.instances import write_instances
 
     write_instances(Plan(base, config), output)
 
@@ -27,7 +27,7 @@ def run(
     base: Path, config: Config, instances: Path, output: Path, log: Path, trials: Path | None
 ) -> None:
     """Make a run file, from a list of trials if the solver is external."""
-    from exdirect.benchmark.running.instances import read_instances
+    from exdirect.benchmark.plan.instances import read_instances
     from exdirect.benchmark.running.jobs import run_batch
 
     plan = Plan(base, config)
@@ -38,8 +38,8 @@ def run(
 
 def tasks(base: Path, config: Config, instances: Path, output: Path, format_version: int) -> None:
     """List a batch's runs for an external solver."""
+    from exdirect.benchmark.plan.instances import read_instances
     from exdirect.benchmark.running.external import write_tasks
-    from exdirect.benchmark.running.instances import read_instances
 
     plan = Plan(base, config)
     batch = plan.batch(output.parent.name, output.stem)
@@ -48,13 +48,13 @@ def tasks(base: Path, config: Config, instances: Path, output: Path, format_vers
 
 def summarise(base: Path, config: Config, instances: Path, study: Path) -> None:
     """Gather the run files into the summary."""
-    from exdirect.benchmark.running.instances import read_instances
-    from exdirect.benchmark.summarise import summarise
+    from exdirect.benchmark.plan.instances import read_instances
     from exdirect.benchmark.summary import write_summary
     from exdirect.benchmark.summary.failures import notes
+    from exdirect.benchmark.summary.gathering import summarise
 
     plan = Plan(base, config)
-    summary = summarise(plan, read_instances(plan, instances))
+    summary = summarise(plan, read_instances(plan, instances), plan.finished())
     write_summary(study.parent, summary)
     for note in notes(summary, plan.preset.given):
         print(note)
@@ -70,21 +70,21 @@ def evaluate(folder: Path) -> None:
 def reproduce(output: Path) -> None:
     """Make the paper's experiments and the other single runs that the report pictures."""
     from exdirect.benchmark.reproduction import write_reproduction
-    from exdirect.benchmark.running.reproduce import reproduce
+    from exdirect.benchmark.running.paper_experiments import reproduce
 
     write_reproduction(output, reproduce())
 
 
 def reference(summary: Path, reference: Path) -> None:
     """Copy a summary into the reference folder."""
-    from exdirect.benchmark.reference import refresh
+    from exdirect.benchmark.summary.reference import refresh
 
     refresh(summary, reference)
 
 
 def verify(summary: Path, reference: Path, listing: Path) -> None:
     """List how a summary differs from the reference, and fail if it does."""
-    from exdirect.benchmark.reference import compare
+    from exdirect.benchmark.summary.reference import compare
 
     differences, software = compare(summary, reference)
     write_text(listing, "".join(f"{line}\n" for line in [*differences, *software]))

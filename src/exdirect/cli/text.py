@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from exdirect.benchmark.config.layout import Layout
-from exdirect.benchmark.fingerprints import digest
+from exdirect.benchmark.files import digest
 
 
 def text_folders(layout: Layout, paper: Path = Path("paper")) -> list[Path]:

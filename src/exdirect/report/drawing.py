@@ -10,9 +10,9 @@ from pathlib import Path
 
 from matplotlib.figure import Figure
 
+from exdirect.benchmark.config.placements import Replay
 from exdirect.benchmark.files import StudyError, stored, write_text
 from exdirect.benchmark.names import match_name
-from exdirect.benchmark.placements import Replay
 from exdirect.benchmark.summary import Summary, read_summary
 from exdirect.report import style
 from exdirect.report.article import parts

@@ -11,10 +11,10 @@ from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
 from exdirect.benchmark.config.layout import Layout
+from exdirect.benchmark.config.placements import PlacementRequest
 from exdirect.benchmark.config.settings import conform
 from exdirect.benchmark.files import StudyError
 from exdirect.benchmark.names import match_name, matches
-from exdirect.benchmark.placements import PlacementRequest
 from exdirect.benchmark.scaffold import source_folder
 from exdirect.support.names import fold
 

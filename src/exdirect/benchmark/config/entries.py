@@ -6,15 +6,12 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from exdirect.benchmark.config.budgets import Budget
 from exdirect.benchmark.config.layout import slug
 from exdirect.benchmark.config.solvers import Solve, Solver, read_solver
 from exdirect.benchmark.files import StudyError
-from exdirect.benchmark.names import match_name, matches
+from exdirect.benchmark.names import LEFT_OUT, match_name, matches
+from exdirect.benchmark.suites.budgets import Budget
 from exdirect.support.names import fold
-
-# How the message of a run starts that the preset, and not the solver's nature, leaves out.
-LEFT_OUT = ("is not run on this suite", "is run on at most")
 
 
 @dataclass(frozen=True)

@@ -6,13 +6,12 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from exdirect.benchmark.config.budgets import Budget
+from exdirect.benchmark.config.definitions import Definition, Suite
 from exdirect.benchmark.config.entries import Entry
 from exdirect.benchmark.config.layout import REFERENCES, Layout
-from exdirect.benchmark.config.suites import Definition, Suite
-from exdirect.benchmark.files import StudyError
-from exdirect.benchmark.fingerprints import content_digest, digest
+from exdirect.benchmark.files import StudyError, content_digest, digest
 from exdirect.benchmark.names import match_name
+from exdirect.benchmark.suites.budgets import Budget
 from exdirect.support.names import fold
 
 if TYPE_CHECKING:

@@ -10,8 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from exdirect.benchmark.config.settings import read_yaml
-from exdirect.benchmark.files import StudyError, read_text
-from exdirect.benchmark.fingerprints import digest
+from exdirect.benchmark.files import StudyError, digest, read_text
 from exdirect.benchmark.names import match_name
 from exdirect.benchmark.scaffold import REFERENCES, source_folder, why_outdated
 from exdirect.support.names import fold

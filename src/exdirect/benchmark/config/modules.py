@@ -7,9 +7,9 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-from exdirect.benchmark.files import StudyError, read_text
-from exdirect.benchmark.fingerprints import PACKAGE, content_digest, digest
-from exdirect.benchmark.installation import is_system_file, library_of, loaded_files
+from exdirect.benchmark.config.installation import is_system_file, library_of, loaded_files
+from exdirect.benchmark.config.sources import PACKAGE
+from exdirect.benchmark.files import StudyError, content_digest, digest, read_text
 
 _EXTRAS = {
     "PyNomad": "nomad",

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any
 
 from exdirect.benchmark.config.layout import Layout
 from exdirect.benchmark.config.modules import import_file
+from exdirect.benchmark.config.sources import Source
 from exdirect.benchmark.files import StudyError
-from exdirect.benchmark.fingerprints import Source
 from exdirect.benchmark.names import match_name
 from exdirect.support.names import fold
 

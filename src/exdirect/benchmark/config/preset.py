@@ -5,17 +5,16 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from exdirect.benchmark.config.budgets import Budget
+from exdirect.benchmark.config.definitions import Definition, Suite, read_definitions
 from exdirect.benchmark.config.entries import Entry, read_entries
 from exdirect.benchmark.config.field import Field, open_field
 from exdirect.benchmark.config.layout import DEFAULT_PRESET, Layout
 from exdirect.benchmark.config.own_problems import OwnProblems
 from exdirect.benchmark.config.settings import Unquoted, conform, read_yaml
 from exdirect.benchmark.config.solvers import Solve, find_solvers
-from exdirect.benchmark.config.suites import Definition, Suite, read_definitions
 from exdirect.benchmark.files import StudyError
-from exdirect.benchmark.names import match_name, matches
-from exdirect.benchmark.repeating import COMPARE
+from exdirect.benchmark.names import COMPARE, match_name, matches
+from exdirect.benchmark.suites.budgets import Budget
 from exdirect.support.names import fold
 
 if TYPE_CHECKING:

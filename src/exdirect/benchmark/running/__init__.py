@@ -1,1 +1,1 @@
-"""Planning runs, making them under the meter, and storing each outcome."""
+"""Making runs: the meter that counts one, its process, and the jobs and replays of many."""

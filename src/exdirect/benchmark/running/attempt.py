@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from exdirect.benchmark.protocol import PLAIN, SuiteProtocol
 from exdirect.benchmark.running.meter import Meter
 from exdirect.benchmark.running.tally import RunResult, Tally
+from exdirect.benchmark.suites.protocol import PLAIN, SuiteProtocol
 from exdirect.benchmark.task import Task
 from exdirect.problems import Problem
 

@@ -7,12 +7,11 @@ from functools import cache, lru_cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from exdirect.benchmark.files import StudyError, read_text, write_text
-from exdirect.benchmark.fingerprints import digest
-from exdirect.benchmark.protocol import SuiteProtocol
-from exdirect.benchmark.running.instances import Instances
+from exdirect.benchmark.files import StudyError, digest, read_text, write_text
+from exdirect.benchmark.plan.instances import Instances
+from exdirect.benchmark.plan.study import Batch, Plan, Run
 from exdirect.benchmark.running.noise import Noise
-from exdirect.benchmark.running.plan import Batch, Plan, Run
+from exdirect.benchmark.suites.protocol import SuiteProtocol
 from exdirect.benchmark.task import Task
 from exdirect.problems import Problem
 

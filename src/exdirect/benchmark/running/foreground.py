@@ -9,8 +9,8 @@ from typing import NoReturn
 
 import numpy as np
 
+from exdirect.benchmark.plan.choice import SingleRun, choose_run
 from exdirect.benchmark.running.attempt import Attempt, make_run
-from exdirect.benchmark.running.choice import SingleRun, choose_run
 from exdirect.benchmark.running.tally import RunResult
 from exdirect.benchmark.task import Array
 

@@ -11,19 +11,19 @@ from typing import Any
 
 import numpy as np
 
+from exdirect.benchmark.config.installation import version
 from exdirect.benchmark.files import StudyError
-from exdirect.benchmark.installation import version
+from exdirect.benchmark.plan.instances import Instances, described_from, read_instances
+from exdirect.benchmark.plan.study import Batch, Plan, Run
 from exdirect.benchmark.running.attempt import Attempt
-from exdirect.benchmark.running.dependencies import Dependencies, Observer
 from exdirect.benchmark.running.external import TrialList
-from exdirect.benchmark.running.instances import Instances, described_from, read_instances
-from exdirect.benchmark.running.journal import Journal, open_journal
 from exdirect.benchmark.running.notices import Listener, Notices
-from exdirect.benchmark.running.plan import Batch, Plan, Run
-from exdirect.benchmark.running.run_files import FinishedRun, RunFile, write_runs
 from exdirect.benchmark.running.supervisor import Supervisor
 from exdirect.benchmark.running.tally import RunResult
-from exdirect.benchmark.targets import level_of, scale_of
+from exdirect.benchmark.store.dependencies import Dependencies, Observer
+from exdirect.benchmark.store.journal import Journal, open_journal
+from exdirect.benchmark.store.run_files import FinishedRun, RunFile, write_runs
+from exdirect.benchmark.suites.targets import level_of, scale_of
 from exdirect.benchmark.task import Task
 
 Ending = dict[str, Any]

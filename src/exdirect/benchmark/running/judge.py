@@ -5,8 +5,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from exdirect.benchmark.protocol import SuiteProtocol
-from exdirect.benchmark.targets import level_of, scale_of
+from exdirect.benchmark.suites.protocol import SuiteProtocol
+from exdirect.benchmark.suites.targets import level_of, scale_of
 from exdirect.benchmark.task import Array
 from exdirect.problems import Problem
 

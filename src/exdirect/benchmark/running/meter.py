@@ -13,10 +13,10 @@ from typing import Any, NoReturn, Self, TypeVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from exdirect.benchmark.protocol import PLAIN, SuiteProtocol
 from exdirect.benchmark.running.judge import Judge
 from exdirect.benchmark.running.noise import Noise, Recommendation
 from exdirect.benchmark.running.tally import OTHER_PROCESS, RunResult, Tally
+from exdirect.benchmark.suites.protocol import PLAIN, SuiteProtocol
 from exdirect.benchmark.task import Array, Stop, Task
 from exdirect.problems import Problem
 

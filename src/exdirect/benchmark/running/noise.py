@@ -5,8 +5,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from exdirect.benchmark.protocol import SuiteProtocol
 from exdirect.benchmark.running.judge import is_feasible
+from exdirect.benchmark.suites.protocol import SuiteProtocol
 from exdirect.benchmark.task import Array
 from exdirect.inputs.functions import objective_value
 from exdirect.problems import Problem

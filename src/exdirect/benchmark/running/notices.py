@@ -5,8 +5,8 @@ from pathlib import Path
 
 from exdirect.benchmark.config.entries import Entry
 from exdirect.benchmark.config.preset import Preset
-from exdirect.benchmark.repeating import command_to_repeat
-from exdirect.benchmark.running.run_files import FinishedRun
+from exdirect.benchmark.names import command_to_repeat
+from exdirect.benchmark.store.run_files import FinishedRun
 from exdirect.support.names import counted
 
 PROGRESS_SECONDS = 30.0

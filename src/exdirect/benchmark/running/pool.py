@@ -12,13 +12,13 @@ from typing import IO, Any, NamedTuple
 from threadpoolctl import threadpool_limits
 
 from exdirect.benchmark.config.entries import Entry
-from exdirect.benchmark.fingerprints import Source
-from exdirect.benchmark.running.forking import RUN_ENVIRONMENT, result_of, send_result
-from exdirect.benchmark.running.instances import Instances
+from exdirect.benchmark.config.sources import Source
+from exdirect.benchmark.plan.forking import RUN_ENVIRONMENT, result_of, send_result
+from exdirect.benchmark.plan.instances import Instances
+from exdirect.benchmark.plan.study import Batch, Plan
 from exdirect.benchmark.running.jobs import Job
 from exdirect.benchmark.running.notices import Listener
-from exdirect.benchmark.running.plan import Batch, Plan
-from exdirect.benchmark.running.run_files import FinishedRun, RunFile
+from exdirect.benchmark.store.run_files import FinishedRun, RunFile
 from exdirect.support.processes import kill_tree
 
 # With several jobs per worker, a slow one holds up less.

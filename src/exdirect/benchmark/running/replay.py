@@ -20,13 +20,12 @@ import numpy as np
 import pandas as pd
 
 from exdirect.benchmark.config.layout import slug
-from exdirect.benchmark.files import StudyError
-from exdirect.benchmark.fingerprints import digest
-from exdirect.benchmark.placements import PlacementRequest, Replay
+from exdirect.benchmark.config.placements import PlacementRequest, Replay
+from exdirect.benchmark.files import StudyError, digest
+from exdirect.benchmark.plan.choice import choose_entry
+from exdirect.benchmark.plan.study import Plan, derive_seed
 from exdirect.benchmark.running.attempt import Attempt, make_run
-from exdirect.benchmark.running.choice import choose_entry
 from exdirect.benchmark.running.external import TrialList
-from exdirect.benchmark.running.plan import Plan, derive_seed
 from exdirect.benchmark.summary.storage import Summary
 from exdirect.benchmark.summary.study import SolverInfo, SuiteInfo
 from exdirect.benchmark.task import Task

@@ -9,7 +9,7 @@ from typing import Any, Self, TypeVar
 import numpy as np
 import pandas as pd
 
-from exdirect.benchmark.base_functions import function_of
+from exdirect.benchmark.suites.base_functions import function_of
 from exdirect.benchmark.summary import SuiteInfo, Summary
 
 MAIN = "main"

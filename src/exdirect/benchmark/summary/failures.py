@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from exdirect.benchmark.repeating import COMPARE, command_to_repeat
+from exdirect.benchmark.names import COMPARE, command_to_repeat
 from exdirect.benchmark.summary.storage import Summary
 from exdirect.benchmark.summary.study import Study
 

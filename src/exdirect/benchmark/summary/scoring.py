@@ -13,11 +13,11 @@ import pandas as pd
 
 from exdirect.benchmark.files import StudyError
 from exdirect.benchmark.names import match_name
+from exdirect.benchmark.suites.targets import level_of, target_key
 from exdirect.benchmark.summary import tables
 from exdirect.benchmark.summary.records import LADDERS, Records, ladder
 from exdirect.benchmark.summary.storage import Summary
 from exdirect.benchmark.summary.study import SolverInfo, Study, SuiteInfo, Target
-from exdirect.benchmark.targets import level_of, target_key
 
 
 class StoredRun(NamedTuple):

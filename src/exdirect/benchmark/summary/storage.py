@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from exdirect.benchmark.files import StudyError, read_document, read_text, stored, write_document
-from exdirect.benchmark.protocol import SuiteProtocol
+from exdirect.benchmark.suites.protocol import SuiteProtocol
 from exdirect.benchmark.summary import consistency, tables
 from exdirect.benchmark.summary.study import Experiment, SolverInfo, Study, SuiteInfo, Target
 from exdirect.benchmark.summary.tables import REMEDY

@@ -3,10 +3,10 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-from exdirect.benchmark.base_functions import function_of, group_of
-from exdirect.benchmark.protocol import SuiteProtocol
-from exdirect.benchmark.summary.tuning import CORRECTIONS
-from exdirect.benchmark.targets import scale_of
+from exdirect.benchmark.suites.base_functions import function_of, group_of
+from exdirect.benchmark.suites.protocol import SuiteProtocol
+from exdirect.benchmark.suites.targets import scale_of
+from exdirect.benchmark.suites.tuning import CORRECTIONS
 
 # A best-known value is published to a few digits, so it is beaten only by this share of its size.
 BEATEN_BY = 1e-4

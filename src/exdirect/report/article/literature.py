@@ -4,8 +4,7 @@ import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
-from exdirect.benchmark import published
-from exdirect.benchmark.statistics import HEADLINE, Censored, ert, mean
+from exdirect.benchmark.statistics import HEADLINE, Censored, ert, mean, published
 from exdirect.benchmark.statistics.samples import MAIN
 from exdirect.benchmark.summary import SolverInfo
 from exdirect.report import wording

@@ -15,10 +15,10 @@ import numpy as np
 import pandas as pd
 
 from exdirect.benchmark import statistics as stats
-from exdirect.benchmark.repeating import COMPARE
+from exdirect.benchmark.names import COMPARE
 from exdirect.benchmark.statistics import ALL_TARGETS, Outcomes, Sample
+from exdirect.benchmark.suites.tuning import GRADES
 from exdirect.benchmark.summary import SolverInfo, SuiteInfo, try_command
-from exdirect.benchmark.summary.tuning import GRADES
 from exdirect.report.grouping import alone
 from exdirect.report.view import View
 from exdirect.support.names import counted

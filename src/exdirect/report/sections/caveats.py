@@ -1,6 +1,6 @@
 """What a reader must know before trusting the numbers: failed runs and doubtful targets."""
 
-from exdirect.benchmark.repeating import COMPARE
+from exdirect.benchmark.names import COMPARE
 from exdirect.benchmark.summary import try_command
 from exdirect.report import wording
 from exdirect.report.grouping import alone

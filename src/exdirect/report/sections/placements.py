@@ -10,7 +10,7 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.patches import Patch
 
-from exdirect.benchmark.placements import Replay
+from exdirect.benchmark.config.placements import Replay
 from exdirect.report import style
 from exdirect.report.output import Drawing, Figures, Output
 from exdirect.report.style import Keywords

@@ -5,8 +5,8 @@ from itertools import groupby
 
 from exdirect.benchmark import statistics
 from exdirect.benchmark.statistics.samples import MAIN
+from exdirect.benchmark.suites.tuning import GRADES
 from exdirect.benchmark.summary import SolverInfo, SuiteInfo
-from exdirect.benchmark.summary.tuning import GRADES
 from exdirect.report import wording
 from exdirect.report.curves import MOST_WITH_BANDS
 from exdirect.report.grouping import Pool, alone, by_family

@@ -4,7 +4,6 @@ import re
 from dataclasses import dataclass
 from typing import Self
 
-from exdirect.benchmark.config.settings import parse_scalar
 from exdirect.benchmark.files import StudyError
 
 MOST_TRIALS = 10**8
@@ -23,8 +22,11 @@ class Budget:
     def parse(cls, given: int | str, where: str) -> Self:
         """From a number, or from text such as "300N"."""
         found = re.fullmatch(r"(.+?)\s*[*×]?\s*n", str(given).strip(), re.IGNORECASE)
-        count = parse_scalar(found[1] if found else str(given))
-        if type(count) not in (int, float) or not 1 <= count <= MOST_TRIALS or count % 1:
+        try:
+            count = float(found[1] if found else str(given))
+        except ValueError:
+            count = 0
+        if not 1 <= count <= MOST_TRIALS or count % 1:
             raise StudyError(
                 f"{where}: {given!r} is no budget. Give a whole number of trials from 1 to "
                 f"{MOST_TRIALS:,}, or a multiple of the number of variables, such as 300N."

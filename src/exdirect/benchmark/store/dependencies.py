@@ -24,16 +24,16 @@ from itertools import count
 from pathlib import Path
 from typing import Any
 
+from exdirect.benchmark.config.installation import is_system_file, library_of, loaded_files, version
+from exdirect.benchmark.config.sources import PACKAGE, file_fingerprint
 from exdirect.benchmark.files import write_text
-from exdirect.benchmark.fingerprints import PACKAGE, file_fingerprint
-from exdirect.benchmark.installation import is_system_file, library_of, loaded_files, version
 
 Dependencies = dict[str, str | None]
 
 # The parts of this package that only plan a study or show its results.
 _BYSTANDERS = re.compile(
     r"(cli|comparison|plots|report)\b"
-    r"|benchmark/(?!running/(?!notices|launch|choice|replay|pool)|task|targets|protocol)"
+    r"|benchmark/(?!running/(?!notices|replay|pool)|task|suites/(targets|protocol))"
 )
 # Libraries that read presets and summaries, and that every job therefore loads.
 _READERS = {"ruamel", "_ruamel_yaml", "_ruamel_yaml_clibz"}

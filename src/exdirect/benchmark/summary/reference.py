@@ -8,9 +8,9 @@ from typing import Any
 
 import pandas as pd
 
-from exdirect.benchmark.config.layout import REFERENCES
 from exdirect.benchmark.files import COMPRESSED, read_text, stored, write_text
-from exdirect.benchmark.running import signatures
+from exdirect.benchmark.scaffold import REFERENCES
+from exdirect.benchmark.suites import signatures
 from exdirect.benchmark.summary import tables
 from exdirect.benchmark.summary.storage import FILES, Summary, read_summary
 from exdirect.benchmark.summary.study import Study

@@ -7,8 +7,8 @@ from collections.abc import Collection, Iterable
 from exdirect.benchmark.config.entries import Entry
 from exdirect.benchmark.config.modules import missing_library
 from exdirect.benchmark.files import StudyError
-from exdirect.benchmark.running.forking import in_child
-from exdirect.benchmark.running.plan import Batch, Plan, nominal_budget
+from exdirect.benchmark.plan.forking import in_child
+from exdirect.benchmark.plan.study import Batch, Plan, nominal_budget
 from exdirect.support.locks import FileLock
 
 _held_locks: list[FileLock] = []

@@ -1,19 +1,18 @@
 """Gathering a study's run files, and the runs of its stored field, into its summary."""
 
+from __future__ import annotations
+
 import statistics
 import subprocess
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from exdirect.benchmark.base_functions import function_of, group_of
-from exdirect.benchmark.config.entries import LEFT_OUT
-from exdirect.benchmark.config.suites import Suite
 from exdirect.benchmark.files import StudyError
-from exdirect.benchmark.running.instances import Instances, read_instances
-from exdirect.benchmark.running.plan import CHANGED, Plan
-from exdirect.benchmark.running.run_files import FinishedRun, RunFile, read_runs
+from exdirect.benchmark.names import LEFT_OUT
+from exdirect.benchmark.suites.base_functions import function_of, group_of
+from exdirect.benchmark.suites.targets import scale_of
 from exdirect.benchmark.summary.records import Records
 from exdirect.benchmark.summary.scoring import (
     StoredRun,
@@ -25,20 +24,20 @@ from exdirect.benchmark.summary.scoring import (
 from exdirect.benchmark.summary.storage import Summary, read_summary
 from exdirect.benchmark.summary.study import Experiment, SolverInfo, Study, SuiteInfo, Target
 from exdirect.benchmark.summary.tables import TIMING_COLUMNS, table_of
-from exdirect.benchmark.targets import scale_of
+
+if TYPE_CHECKING:
+    from exdirect.benchmark.config.definitions import Suite
+    from exdirect.benchmark.plan.instances import Instances
+    from exdirect.benchmark.plan.study import Plan
+    from exdirect.benchmark.store.run_files import FinishedRun, RunFile
 
 Timing = tuple[int, float | None, float | None]
 
 
-def summarise(
-    plan: Plan, instances: Instances | None = None, made: Mapping[str, RunFile] | None = None
-) -> Summary:
-    """Every run of the plan, in the preset's order whichever job did it.
-
-    `made` has each entry's runs by its key, in place of its run files.
-    """
+def summarise(plan: Plan, instances: Instances, made: Mapping[str, RunFile]) -> Summary:
+    """Every run of the plan, in the preset's order. `made` has each entry's runs by its key."""
     preset = plan.preset
-    gathered = _Gathered(plan, instances or read_instances(plan))
+    gathered = _Gathered(plan, instances)
     gathered.add_fresh(made)
     gathered.add_stored()
     problems = gathered.problems()
@@ -78,13 +77,6 @@ def summarise(
     )
 
 
-def _run_files(plan: Plan, key: str) -> Iterator[RunFile]:
-    for batch in plan.batches_of(key).values():
-        if plan.dependencies.read(batch.name) is None:
-            raise StudyError(f"The runs of {key} are missing or stale. {CHANGED}")
-        yield read_runs(plan.run_file(batch), key, batch.name)
-
-
 class _Gathered:
     """The results of a study's solvers, from run files or from the stored field."""
 
@@ -99,15 +91,13 @@ class _Gathered:
         self._stored_problems: Instances = {}
         self._points: dict[tuple[str, float], Any] = {}
 
-    def add_fresh(self, made: Mapping[str, RunFile] | None) -> None:
+    def add_fresh(self, made: Mapping[str, RunFile]) -> None:
         plan = self.plan
         for key, entry in plan.preset.entries.items():
             by_suite: dict[str, list[FinishedRun]] = defaultdict(list)
-            versions: dict[str, str] = {}
-            for file in _run_files(plan, key) if made is None else [made[key]]:
-                versions |= file.versions
-                for run in file.runs:
-                    by_suite[run.suite].append(run)
+            versions = made[key].versions
+            for run in made[key].runs:
+                by_suite[run.suite].append(run)
             for name, runs in by_suite.items():
                 suite = plan.preset.suites[name]
                 self.results[key, name] = [self._result(run, suite) for run in runs]

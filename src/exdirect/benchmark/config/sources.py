@@ -1,30 +1,14 @@
-"""Digests that change with a file's meaning, and not with its date or its comments."""
+"""Python files read without running them, and digests that ignore their dates and comments."""
 
 import ast
-import hashlib
-import json
 from collections.abc import Iterator
 from functools import cache
 from pathlib import Path
 from typing import Any
 
-from exdirect.benchmark.files import StudyError, read_text
+from exdirect.benchmark.files import StudyError, content_digest, digest, read_text
 
-PACKAGE = Path(__file__).parents[1]
-
-
-def digest(*parts: object) -> str:
-    """Sixteen hexadecimal digits that change with any of the parts, which JSON can hold."""
-    return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()[:16]
-
-
-def content_digest(path: Path) -> str | None:
-    """Of a file's bytes; None if it cannot be read."""
-    try:
-        with path.open("rb") as stream:
-            return hashlib.file_digest(stream, "sha256").hexdigest()
-    except OSError:
-        return None
+PACKAGE = Path(__file__).parents[2]
 
 
 def file_fingerprint(path: Path) -> str | None:

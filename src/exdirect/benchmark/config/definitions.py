@@ -7,15 +7,15 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from exdirect.benchmark.config.budgets import Budget
 from exdirect.benchmark.config.layout import Layout
 from exdirect.benchmark.config.own_problems import OwnProblems
 from exdirect.benchmark.config.settings import conform, read_yaml
+from exdirect.benchmark.config.sources import Source
 from exdirect.benchmark.files import StudyError
-from exdirect.benchmark.fingerprints import Source
 from exdirect.benchmark.names import match_name, matches
-from exdirect.benchmark.protocol import SuiteProtocol
-from exdirect.benchmark.targets import target_key
+from exdirect.benchmark.suites.budgets import Budget
+from exdirect.benchmark.suites.protocol import SuiteProtocol
+from exdirect.benchmark.suites.targets import target_key
 from exdirect.support.names import fold
 
 LADDER = [1e-2, 1e-3, 1e-4]

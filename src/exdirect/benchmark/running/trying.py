@@ -12,11 +12,11 @@ import numpy as np
 
 from exdirect.benchmark.config.layout import DEFAULT_PRESET, named_files
 from exdirect.benchmark.files import StudyError
-from exdirect.benchmark.running.choice import SingleRun, choose_run, parse_parameter
-from exdirect.benchmark.running.description import check
+from exdirect.benchmark.plan.choice import SingleRun, choose_run, parse_parameter
+from exdirect.benchmark.plan.description import check
+from exdirect.benchmark.plan.study import Plan
 from exdirect.benchmark.running.foreground import Trace, run_once
-from exdirect.benchmark.running.plan import Plan
-from exdirect.benchmark.targets import level_of, scale_of, target_key
+from exdirect.benchmark.suites.targets import level_of, scale_of, target_key
 from exdirect.support.names import counted
 
 PLOT_FORMATS = ("eps", "jpeg", "jpg", "pdf", "png", "svg")

@@ -5,15 +5,15 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from exdirect.benchmark.config.budgets import Budget
+from exdirect.benchmark.config.definitions import LADDER, Definition, Suite, read_definitions
 from exdirect.benchmark.config.entries import Entry
 from exdirect.benchmark.config.settings import parse_scalar
 from exdirect.benchmark.config.solvers import find_solvers, read_solver
-from exdirect.benchmark.config.suites import LADDER, Definition, Suite, read_definitions
 from exdirect.benchmark.files import StudyError
 from exdirect.benchmark.names import match_name
-from exdirect.benchmark.protocol import SuiteProtocol
-from exdirect.benchmark.running.plan import Plan, budgets_of, derive_seed
+from exdirect.benchmark.plan.study import Plan, budgets_of, derive_seed
+from exdirect.benchmark.suites.budgets import Budget
+from exdirect.benchmark.suites.protocol import SuiteProtocol
 from exdirect.problems import Problem
 from exdirect.support.names import fold, unknown
 

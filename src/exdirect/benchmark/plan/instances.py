@@ -7,16 +7,22 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from exdirect.benchmark.base_functions import function_of
+from exdirect.benchmark.config.definitions import Suite
 from exdirect.benchmark.config.field import Field
-from exdirect.benchmark.config.suites import Suite
-from exdirect.benchmark.files import StudyError, read_document, write_document
-from exdirect.benchmark.fingerprints import Source, content_digest, digest
-from exdirect.benchmark.running import signatures
-from exdirect.benchmark.running.dependencies import Dependencies, Observer
-from exdirect.benchmark.running.description import describe
-from exdirect.benchmark.running.forking import in_child
-from exdirect.benchmark.running.plan import CHANGED, Plan
+from exdirect.benchmark.config.sources import Source
+from exdirect.benchmark.files import (
+    StudyError,
+    content_digest,
+    digest,
+    read_document,
+    write_document,
+)
+from exdirect.benchmark.plan.description import describe
+from exdirect.benchmark.plan.forking import in_child
+from exdirect.benchmark.plan.study import CHANGED, Plan
+from exdirect.benchmark.store.dependencies import Dependencies, Observer
+from exdirect.benchmark.suites import signatures
+from exdirect.benchmark.suites.base_functions import function_of
 
 FORMAT = "exdirect-instances"
 FORMAT_VERSION = 3

@@ -4,8 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from exdirect.benchmark.files import StudyError, read_document, write_document
-from exdirect.benchmark.fingerprints import digest
+from exdirect.benchmark.files import StudyError, digest, read_document, write_document
 
 FORMAT = "exdirect-runs"
 FORMAT_VERSION = 2

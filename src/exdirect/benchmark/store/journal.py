@@ -8,8 +8,8 @@ from itertools import islice
 from pathlib import Path
 from typing import IO, Any
 
-from exdirect.benchmark.fingerprints import digest
-from exdirect.benchmark.running.dependencies import Dependencies
+from exdirect.benchmark.files import digest
+from exdirect.benchmark.store.dependencies import Dependencies
 from exdirect.support.locks import FileLock
 
 FORMAT_VERSION = 3

@@ -8,9 +8,8 @@ from typing import Any
 import numpy as np
 
 from exdirect.benchmark.files import StudyError
-from exdirect.benchmark.running import signatures
-from exdirect.benchmark.running.forking import NoAnswer, in_child
-from exdirect.benchmark.running.supervisor import WALL_FACTOR
+from exdirect.benchmark.plan.forking import NoAnswer, in_child
+from exdirect.benchmark.suites import signatures
 from exdirect.inputs.functions import objective_value
 from exdirect.problems import Problem
 from exdirect.support.arrays import Floats
@@ -22,6 +21,7 @@ _REPEAT_SECONDS = 1.0
 # An optimum that was found numerically may be off by this share of an edge, or of its value.
 _ACCURACY = 1e-6
 LEAST_PATIENCE = 10.0  # seconds
+_SLOWDOWN = 20  # of a probe against the centre
 
 
 def describe(problem: Problem, where: str, *, own: bool) -> dict[str, Any]:
@@ -30,7 +30,7 @@ def describe(problem: Problem, where: str, *, own: bool) -> dict[str, Any]:
     signature = None
     if own:
         # A simulation may hang or crash in a part of its box, which must not stop the study.
-        patience = LEAST_PATIENCE + WALL_FACTOR * seconds * signatures.PROBES
+        patience = LEAST_PATIENCE + _SLOWDOWN * seconds * signatures.PROBES
         with contextlib.suppress(NoAnswer):
             signature = in_child(lambda: _probe(problem, where), "probing", patience)
     else:
