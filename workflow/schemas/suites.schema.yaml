@@ -20,7 +20,7 @@ $defs:
       tuning: {enum: [unseen, instances, guided, tuned, true, false]}
       tuning_note: {type: string}
       libraries: {type: array, items: {type: string, minLength: 1}}
-      variant: {enum: [plain, tight, corner, scaled, jump]}
+      variant: {enum: [plain, tight, corner, scaled, jump, cliff, passfail]}
       problems:
         type: array
         minItems: 1

@@ -13,6 +13,7 @@ from exdirect.problems import (
     engineering,
     gkls,
     gorodetsky,
+    holed_gkls,
     rough,
     simulators,
     squares,
@@ -32,11 +33,12 @@ _NUMBERED: dict[str, Callable[[int], Problem]] = {
     **{f"gorodetsky-{n}": partial(gorodetsky.generate, n) for n in (1, 3, 7)},
     **{f"gkls-{n}": partial(gkls.standard, n) for n in gkls.STANDARD_CLASSES},
     **{
-        f"cgkls-{dimension}d-{variant}".removesuffix("-plain"): partial(
-            constrained_gkls.generate, dimension, variant=variant
+        f"{family}-{dimension}d-{variant}".removesuffix("-plain"): partial(
+            module.generate, dimension, variant=variant
         )
-        for dimension in constrained_gkls.BASE_CLASSES
-        for variant in constrained_gkls.VARIANTS
+        for family, module in (("hgkls", holed_gkls), ("cgkls", constrained_gkls))
+        for dimension in module.BASE_CLASSES
+        for variant in module.VARIANTS
     },
     "rough": rough.generate,
     **{f"pints-{name}": partial(simulators.fit, name) for name in simulators.MODELS},
@@ -54,7 +56,7 @@ def load(name: str) -> Problem:
     --------
     >>> load("gkls-3/17").dimension
     3
-    >>> load("cgkls-2d-jump/1").optimum.value
+    >>> load("hgkls-2d-jump/1").optimum.value
     -1.75
     """
     if not isinstance(name, str):
