@@ -1,4 +1,7 @@
-"""Figures from the literature on GKLS and CEC 2006. The report labels them as published."""
+"""Figures from the literature on GKLS and DIRECTGOLib. The report labels them as published."""
+
+import csv
+from pathlib import Path
 
 from exdirect.benchmark.statistics import Censored
 
@@ -33,22 +36,33 @@ CEC_CAP = 2 * 10**6
 CEC_TOLERANCE = 1e-4
 CEC_PROBLEMS = ("g01", "g04", "g06", "g07", "g08", "g09", "g10", "g12", "g16", "g18", "g19", "g24")
 
+DIRECTGO_SOURCE = "DIRECTGO's stored results (Stripinis and Paulavičius, ACM TOMS 48(4), 2022)"
+# Our implementations of its methods. glcSolve is TOMLAB's of Jones's constrained DIRECT.
+DIRECTGO_METHODS = {
+    "jones": "glcSolve",
+    "direct-glce": "DIRECT-GLce",
+    "direct-glce-min": "DIRECT-GLce-min",
+}
 
-def _by_problem(*counts: int | None) -> dict[str, Censored]:
+
+def _read_directgo() -> dict[str, dict[str, Censored]]:
+    with Path(__file__).with_name("directgo_trials.csv").open(encoding="utf-8") as file:
+        rows = {f"directgolib/{row.pop('problem').lower()}": row for row in csv.DictReader(file)}
     return {
-        name: Censored(count or CEC_CAP, count is not None)
-        for name, count in zip(CEC_PROBLEMS, counts, strict=True)
+        method: {
+            name: Censored(int(row[method] or CEC_CAP), bool(row[method]))
+            for name, row in rows.items()
+        }
+        for method in next(iter(rows.values()))
     }
 
 
-# Trials to a relative error of CEC_TOLERANCE, from DIRECTGO's stored results (Stripinis and
-# Paulavičius, 2022). None stands for unsolved at CEC_CAP trials.
+# By published method and problem, the trials to a relative error of CEC_TOLERANCE with constraints
+# met to 1e-8. The file is from DIRECTGO_SOURCE (MIT licence); an empty cell is unsolved at CEC_CAP.
+DIRECTGO_TRIALS = _read_directgo()
 CEC_TRIALS = {
-    "jones": _by_problem(None, 737, 3053, None, 547, None, None, 101, None, None, None, 509),
-    "direct-glce": _by_problem(
-        721495, 20067, 6833, None, 1007, 74011, None, 179, 90385, 336149, None, 2677
-    ),
-    "direct-glce-min": _by_problem(8502, 71, 180, 665, 659, 729, 5661, 179, 3209, 439, 5107, 50),
+    solver: {name: DIRECTGO_TRIALS[method][f"directgolib/{name}"] for name in CEC_PROBLEMS}
+    for solver, method in DIRECTGO_METHODS.items()
 }
 
 LABELS = {
