@@ -13,6 +13,7 @@ solvers:
   - exdir-local
   - exdir
   - exdir-diag
+  - exdir-cross
   - {solver: exdir, params: {group: E3}, label: ExDIR (E3)}
   - {solver: exdir-diag, params: {group: E3}, label: ExDIR-diag (E3)}
   - direct

@@ -79,7 +79,8 @@ def minimize(
         log_scale: Which variables are searched in their logarithms, in the same form.
         noisy: `fun` gives another value each time. Points may then be repeated, and the result's
             `fun` is an estimate with a `standard_error`. Constraints are still taken as exact.
-        method: "exdir-local", or the paper's "exdir" or "exdir-diag".
+        method: "exdir-local", the paper's "exdir" or "exdir-diag", or our "exdir-cross", a
+            variant of the last for optima on a constraint.
         params: "E1", "E3", `Parameters`, or a mapping of the fields that differ from the
             default. That is E1 for the paper's methods; exdir-local has its own.
         max_trials: The exact budget.

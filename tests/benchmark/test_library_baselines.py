@@ -164,7 +164,7 @@ def test_scaled_slsqp_takes_the_same_trials_in_any_units():
     assert hit(1, 1) == hit(2**20, 2**-30) == hit(2**-20, 2**30) > 0
 
 
-@pytest.mark.parametrize("method", ["exdir", "exdir-diag"])
+@pytest.mark.parametrize("method", ["exdir", "exdir-diag", "exdir-cross"])
 def test_the_harness_counts_as_minimize_does(method):
     problem = load("gorodetsky-3")
     options = {"method": method, "params": "E3", "target": problem.optimum.value + 0.00051}

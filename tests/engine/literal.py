@@ -37,9 +37,13 @@ def _has_slope(box, boxes, alpha, goal, zero_slope):
     )
 
 
-def iterations(evaluate, dimension, diagonal, parameters):
-    """Yield all trial points, in the unit cube, and the box count after each iteration."""
-    trials = {}
+def iterations(evaluate, dimension, method, parameters):
+    """Yield all trial points, in the unit cube, and the box count after each iteration.
+
+    `evaluate` gives the objective and a list of constraint values. A box is (a, b, layer), and
+    `ratings` keeps each one's F, without the floor, and G for as long as the phase lasts.
+    """
+    trials, diagonal = {}, method != "exdir"
 
     def trial(point):
         if point not in trials:
@@ -48,33 +52,46 @@ def iterations(evaluate, dimension, diagonal, parameters):
 
     ends = (0, 1) if diagonal else (Fraction(1, 2),) * 2
     boxes = [(*(trial((Fraction(end),) * dimension) for end in ends), 0)]
-    frozen, k = {}, 0
+    frozen, ratings, parents, k = {}, {}, {}, 0
     while True:
         k, n = k + 1, len(trials)
-        feasible = any(g <= 0 for _, g in trials.values())
-        pairs = {x: (q, g) if feasible else (g, -1) for x, (q, g) in trials.items()}
+        valid = {x: (q, max(g)) for x, (q, g) in trials.items() if all(map(math.isfinite, [q, *g]))}
+        feasible = any(g <= 0 for _, g in valid.values())
+        pairs = {x: (q, g) if feasible else (g, -1) for x, (q, g) in valid.items()}
         record = min(f for f, g in pairs.values() if g <= 0)
         base = frozen.get(feasible) or _base([f for f, _ in pairs.values()], record, parameters)
         if n > parameters.warm_up:
             frozen[feasible] = base
         now = parameters.sets[0 if n < parameters.warm_up else 2 - (k % parameters.period == 0)]
         floor = record - now.delta * base if feasible else -math.inf
-        rated = [
-            (
-                _half_diagonal(layer, dimension),
-                max(min(pairs[a][0], pairs[b][0]), floor),
-                min(pairs[a][1], pairs[b][1]),
-            )
-            for a, b, layer in boxes
-        ]
+        rated, known = [], ratings.setdefault(feasible, {})
+        for box in boxes:
+            h, ends = _half_diagonal(box[2], dimension), [x for x in box[:2] if x in pairs]
+            if ends:
+                f, g = (min(pairs[x][i] for x in ends) for i in (0, 1))
+                if method == "exdir-cross" and g <= 0 < max(pairs[x][1] for x in ends):
+                    f = _crossing(*(trials[x] for x in sorted(ends, key=lambda x: pairs[x][1])))
+                known[box] = f, g
+            elif box not in known:
+                f, g = known.get(parents[box], (record + base, 0))
+                known[box] = max(f, record) + base * float(h), g
+            rated.append((h, max(known[box][0], floor), known[box][1]))
         chosen = select(rated, now.alpha, record - now.epsilon * base, parameters.zero_slope)
-        children = [
-            (trial(a), trial(b), boxes[index][2] + 1)
+        parents = parents | {
+            (trial(a), trial(b), boxes[index][2] + 1): boxes[index]
             for index in chosen
             for a, b in _cut(*boxes[index], diagonal)
-        ]
-        boxes = [box for index, box in enumerate(boxes) if index not in chosen] + children
+        }
+        cut = {boxes[index] for index in chosen}
+        boxes = [box for box in boxes if box not in cut]
+        boxes += [child for child, parent in parents.items() if parent in cut]
         yield set(trials), len(boxes)
+
+
+def _crossing(inside, outside):
+    (q_a, g_a), (q_b, g_b) = inside, outside
+    t = min(a / (a - b) for a, b in zip(g_a, g_b, strict=True) if b > 0)
+    return min(q_a, q_a + t * (q_b - q_a))
 
 
 def _base(values, record, parameters):

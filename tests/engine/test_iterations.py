@@ -1,4 +1,4 @@
-"""Whole runs of the paper's two methods against independent figures and the literal method."""
+"""Whole runs of the partition methods against independent figures and the literal method."""
 
 from dataclasses import replace
 from itertools import islice
@@ -7,7 +7,7 @@ import literal
 import numpy as np
 import pytest
 
-from exdirect import Optimizer, Parameters
+from exdirect import Optimizer, Parameters, minimize
 from exdirect.engine.parameters import BASE_RULES, GROUPS
 from exdirect.problems import load
 
@@ -69,7 +69,24 @@ def test_zero_slope_changes_problem_3():
     assert (result.nit, sizes[-1]) == (38, (454, 703))
 
 
-@pytest.mark.parametrize("method", ["exdir", "exdir-diag"])
+def trials_checked_against_the_literal_method(method, evaluate, dimension, parameters):
+    steps = literal.iterations(evaluate, dimension, method, parameters)
+    expected = [{tuple(map(float, x)) for x in points} for points, _ in islice(steps, 12)]
+    optimizer = Optimizer(
+        [(0, 1)] * dimension, method=method, params=parameters, max_trials=len(expected[-1])
+    )
+    while not optimizer.done:
+        optimizer.tell(*map(np.array, zip(*map(evaluate, optimizer.ask()), strict=True)))
+    trials = optimizer.result().trials
+    for iteration, points in enumerate(expected, 1):
+        assert (
+            set(map(tuple, trials[trials.iteration <= iteration].filter(regex="^x").values))
+            == points
+        )
+    return trials
+
+
+@pytest.mark.parametrize("method", ["exdir", "exdir-diag", "exdir-cross"])
 @pytest.mark.parametrize("dimension", [1, 2, 3])
 @pytest.mark.parametrize("radius", [0.08, 0.45], ids=["late-feasible", "soon-feasible"])
 def test_makes_the_trials_of_the_literal_method(method, dimension, radius):
@@ -78,23 +95,57 @@ def test_makes_the_trials_of_the_literal_method(method, dimension, radius):
 
     def evaluate(point):
         x = np.array(point, dtype=float)
-        return float(np.sin(waves @ x + 1).sum()), float(np.linalg.norm(x - centre) - radius)
+        return float(np.sin(waves @ x + 1).sum()), [float(np.linalg.norm(x - centre) - radius)]
 
     parameters = replace(GROUPS["E1"], warm_up=12, zero_slope=dimension == 2)
-    steps = literal.iterations(evaluate, dimension, method == "exdir-diag", parameters)
-    expected = [{tuple(map(float, x)) for x in points} for points, _ in islice(steps, 12)]
-    optimizer = Optimizer(
-        [(0, 1)] * dimension, method=method, params=parameters, max_trials=len(expected[-1])
-    )
-    while not optimizer.done:
-        optimizer.tell(*np.transpose([evaluate(x) for x in optimizer.ask()]))
-    trials = optimizer.result().trials
+    trials = trials_checked_against_the_literal_method(method, evaluate, dimension, parameters)
     assert trials.violation.min() <= 0
-    for iteration, points in enumerate(expected, 1):
-        assert (
-            set(map(tuple, trials[trials.iteration <= iteration].filter(regex="^x").values))
-            == points
-        )
+
+
+@pytest.mark.parametrize("dimension", [2, 3])
+@pytest.mark.parametrize("failure", [None, "objective", "constraint"])
+def test_cross_is_the_literal_method_with_several_constraints_and_failures(dimension, failure):
+    rng = np.random.default_rng(dimension)
+    waves, units = rng.normal(0, 3, (4, dimension)), np.array([0.01, 1, 100])
+
+    def evaluate(point):
+        x = np.array(point, dtype=float)
+        value, constraints = 0.3 * np.sin(waves[0] @ x) - x.sum(), np.sin(waves[1:] @ x) - 0.5
+        constraints[0] = x @ x - 0.45 * dimension
+        if failure == "objective" and 0.6 < x[0] < 0.9:
+            value = -np.inf
+        if failure == "constraint" and 0.6 < x[0] < 0.9:
+            constraints[1] = np.nan
+        return float(value), (units * constraints).tolist()
+
+    parameters = replace(GROUPS["E1"], warm_up=12)
+    cross, diagonal = (
+        trials_checked_against_the_literal_method(method, evaluate, dimension, parameters)
+        for method in ("exdir-cross", "exdir-diag")
+    )
+    assert not cross.equals(diagonal)
+    assert np.isfinite(cross.values).all() == (failure is None)
+
+
+def test_cross_makes_the_trials_of_the_diagonal_method_without_constraints():
+    problem = load("gkls-3/1001")
+    cross, diagonal = (
+        minimize(problem.objective, problem.bounds, method=method, max_trials=3000).trials
+        for method in ("exdir-cross", "exdir-diag")
+    )
+    assert cross.equals(diagonal)
+
+
+# That implementation's counts too. It may order the trials of one iteration differently.
+@pytest.mark.parametrize(
+    ("number", "tolerance", "count"), [(1, 0.002, 535), (3, 0.00051, 284), (7, 0.00051, 610)]
+)
+def test_cross_on_the_papers_problems(number, tolerance, count):
+    problem = load(f"gorodetsky-{number}")
+    sizes, _ = sizes_after_each_iteration(
+        problem, method="exdir-cross", target=problem.optimum.value + tolerance
+    )
+    assert sizes[-2][0] < count <= sizes[-1][0]
 
 
 def test_base_rules_on_a_worked_example():

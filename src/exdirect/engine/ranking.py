@@ -18,10 +18,15 @@ class Ranking:
     A box whose trials all failed has no value of its own. It takes its parent's, or the record
     if that is larger, raised by `scale` for each unit of its half-diagonal. So the edge of a
     failing region is searched about as keenly as the valid side next to it, and its depths less.
+
+    With `cross`, a box whose diagonal crosses a constraint is rated by ExDIR-cross's rule. The
+    trials must then keep their constraints.
     """
 
-    def __init__(self, partition: Partition, *, zero_slope: bool = False) -> None:
-        self._partition = partition
+    def __init__(
+        self, partition: Partition, *, zero_slope: bool = False, cross: bool = False
+    ) -> None:
+        self._partition, self._cross = partition, cross
         self._half_diagonal = np.append(partition.lattice.half_diagonal, 0.0)
         self.staircases = Staircases(partition.lattice.n_layers)
         self.selection = Selection(
@@ -40,12 +45,8 @@ class Ranking:
             record: f*.
             scale: A typical difference of values.
         """
-        stairs, boxes = self.staircases, self._partition.boxes
-        stairs.reserve(self._partition.count)
-        _rate(
-            children, 3, boxes, values, feasible, record, scale, self._half_diagonal, stairs.entries
-        )
-        stairs.insert(children, boxes)
+        self.staircases.reserve(self._partition.count)
+        self._file(children, 3, values, feasible, record, scale)
 
     def rebuild(self, values: Floats, feasible: bool, record: float, scale: float) -> None:
         """File every box anew, in a new phase. Failed boxes start from `record + scale`."""
@@ -61,11 +62,21 @@ class Ranking:
         self._refile(values, True, -math.inf, 0.0)
 
     def _refile(self, values: Floats, feasible: bool, record: float, scale: float) -> None:
-        stairs, boxes = self.staircases, self._partition.boxes
-        stairs.clear()
-        every = np.argsort(boxes["layer"][: self._partition.count], kind="stable")
-        _rate(every, 1, boxes, values, feasible, record, scale, self._half_diagonal, stairs.entries)
-        stairs.insert(every, boxes)
+        self.staircases.clear()
+        every = np.argsort(self._partition.boxes["layer"][: self._partition.count], kind="stable")
+        self._file(every, 1, values, feasible, record, scale)
+
+    def _file(
+        self, new: Integers, family_size: int, values: Floats, feasible: bool,
+        record: float, scale: float,
+    ) -> None:  # fmt: skip
+        boxes, entries = self._partition.boxes, self.staircases.entries
+        _rate(
+            new, family_size, boxes, values, feasible, record, scale, self._half_diagonal, entries
+        )
+        if self._cross and feasible:
+            _rate_crossings(new, boxes, values, self._partition.trials.constraints, entries)
+        self.staircases.insert(new, boxes)
 
 
 @kernel
@@ -95,6 +106,26 @@ def _rate(
                 violation = inherited_violation
             entries[new[index]]["value"] = value
             entries[new[index]]["violation"] = violation
+
+
+@kernel
+def _rate_crossings(
+    new: Integers, boxes: Records, values: Floats, constraints: Floats, entries: Records
+) -> None:
+    """Where only the infeasible end gave F, interpolate F at the edge of the feasible part."""
+    for box in new:
+        inside, outside = boxes[box]["a"], boxes[box]["b"]
+        if values[inside, 1] > 0:
+            inside, outside = outside, inside
+        high, low = values[inside, 0], values[outside, 0]
+        if values[inside, 1] <= 0 < values[outside, 1] and -math.inf < low < high < math.inf:
+            share = 1.0
+            for column in range(constraints.shape[1]):
+                slack, excess = -constraints[inside, column], constraints[outside, column]
+                if excess > 0:
+                    share = min(share, slack / (slack + excess))
+            # Halves, since the difference of two floats may overflow.
+            entries[box]["value"] = 2 * (high / 2 + share * (low / 2 - high / 2))
 
 
 _LARGEST = float(np.finfo(float).max)

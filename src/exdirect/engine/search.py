@@ -1,4 +1,4 @@
-"""ExDIR and ExDIR-diag: one loop over either partition."""
+"""ExDIR, ExDIR-diag and ExDIR-cross: one loop over either partition."""
 
 import math
 from collections.abc import Iterator
@@ -35,18 +35,18 @@ class FillingSearch(Search, Protocol):
 
 
 class Exdir:
-    """Gorodetsky's method on the given partition."""
+    """Gorodetsky's method on the given partition. `cross` adds our rule, as in `Ranking`."""
 
-    def __init__(self, partition: Partition, parameters: Parameters) -> None:
+    def __init__(self, partition: Partition, parameters: Parameters, cross: bool = False) -> None:
         self.partition = partition
         self.trials = partition.trials
         self.iteration = 0
-        self._parameters = parameters
+        self._parameters, self._cross = parameters, cross
 
     def batches(self) -> Iterator[None]:
         """The main loop. Iteration 0 is the first box's own trials."""
         trials, partition, parameters = self.trials, self.partition, self._parameters
-        ranking = Ranking(partition, zero_slope=parameters.zero_slope)
+        ranking = Ranking(partition, zero_slope=parameters.zero_slope, cross=self._cross)
         phase, children = None, None
         base, frozen = 1.0, False
         yield

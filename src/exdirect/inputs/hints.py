@@ -35,7 +35,7 @@ class HasMap(Protocol):
 
 
 Path: TypeAlias = str | os.PathLike[str]
-Method: TypeAlias = Literal["exdir-local", "exdir", "exdir-diag"] | str
+Method: TypeAlias = Literal["exdir-local", "exdir", "exdir-diag", "exdir-cross"] | str
 Objective: TypeAlias = Callable[..., ArrayLike | tuple[ArrayLike, ArrayLike]]
 _Pair: TypeAlias = Sequence[float | np.number[Any]] | NDArray[Any]
 Bounds: TypeAlias = Iterable[_Pair] | Mapping[str, _Pair] | Limits | Table

@@ -15,7 +15,7 @@ from exdirect.support.arrays import Floats
 from exdirect.support.names import choose
 
 MAX_DIMENSION = 100
-METHODS = ("exdir-local", "exdir", "exdir-diag")
+METHODS = ("exdir-local", "exdir", "exdir-diag", "exdir-cross")
 Params = str | Parameters | Mapping[str, Any] | None
 
 
@@ -50,8 +50,9 @@ class Method:
             return ExdirLocal(
                 lattice, self.parameters, self.without, given, guesses, batch_size, noisy
             )
-        partition = DiagonalPartition if self.name == "exdir-diag" else CentrePartition
-        return Exdir(partition(Trials(lattice)), self.parameters)
+        partition = CentrePartition if self.name == "exdir" else DiagonalPartition
+        cross = self.name == "exdir-cross"
+        return Exdir(partition(Trials(lattice, keep_constraints=cross)), self.parameters, cross)
 
 
 def choose_method(name: str, params: Params = None, without: Iterable[str] = ()) -> Method:

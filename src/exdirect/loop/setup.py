@@ -74,7 +74,7 @@ class Setup:
         for option, value in options.items():
             if value is not None and not self.takes_given:
                 raise ValueError(
-                    f"{self._method.name} follows the paper and cannot use {option}: "
+                    f"{self._method.name} only cuts boxes, and cannot use {option}: "
                     f"{_ONLY_EXDIR_LOCAL[option]}. Use method='exdir-local'."
                 )
         if batch_size is not None:

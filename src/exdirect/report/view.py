@@ -95,7 +95,7 @@ class View:
         """In colour are the subject, the user's other solvers, and the strongest others."""
         first = [self.subject, *self._newcomers]
         if self.is_article:
-            first += filter(None, map(self.entry, ("exdir", "exdir-diag")))
+            first += filter(None, map(self.entry, ("exdir", "exdir-diag", "exdir-cross")))
         leading = list(dict.fromkeys(solver.key for solver in first))
         chosen = [*self.settings.highlight, *self.settings.solvers]
         order = list(dict.fromkeys([*leading[:1], *chosen, *leading, *self._strongest_others()]))

@@ -17,6 +17,7 @@ set-resources:
   instances: {mem_mb: 1500 * attempt, runtime: 15 * attempt}
   run_exdir: {runtime: 20 * attempt}
   run_exdir_diag: {runtime: 90 * attempt}
+  run_exdir_cross: {runtime: 90 * attempt}
   run_exdir_local: {runtime: 300 * attempt}
   run_direct: {runtime: 360 * attempt}
   run_direct_l: {runtime: 720 * attempt}

@@ -18,7 +18,7 @@ from exdirect.local import FORMER_INGREDIENTS
 from exdirect.support.names import fold
 
 Solve = Callable[..., object]
-_OURS = ("exdir", "exdir-diag", "exdir-local")
+_OURS = ("exdir", "exdir-diag", "exdir-cross", "exdir-local")
 # Released words that a preset may still give, though `all` no longer lists them.
 _FORMER_CHOICES = {("exdir-local", "without"): FORMER_INGREDIENTS}
 

@@ -59,7 +59,8 @@ def memory_mb(batch: Batch) -> int:
 
 def _kilobytes_a_trial(batch: Batch, family: str) -> int:
     # With up to 20 variables, a trial of ExDIR-diag is a corner of hundreds of boxes.
-    return 100 if (batch.entry.solver.name, family) == ("exdir-diag", "cec2006") else 1
+    diagonal = batch.entry.solver.name in ("exdir-diag", "exdir-cross")
+    return 100 if diagonal and family == "cec2006" else 1
 
 
 def runtime_minutes(batch: Batch, attempt: int = 1) -> int:
