@@ -8,8 +8,9 @@ from typing import TYPE_CHECKING, Any
 
 from tqdm import tqdm
 
-from exdirect.benchmark.config.extras import needing_extra
+from exdirect.benchmark.config.extras import needing_extra, require_fork
 
+require_fork()
 with needing_extra("benchmark"):
     from exdirect.benchmark.config.arguments import plain, read_arguments
     from exdirect.benchmark.config.entries import Entry

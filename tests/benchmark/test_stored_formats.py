@@ -17,6 +17,7 @@ from exdirect.benchmark.store.journal import open_journal
 from exdirect.benchmark.store.run_files import read_runs
 from exdirect.benchmark.summary import Experiment, Summary, read_summary, write_summary
 from exdirect.benchmark.summary.reference import compare, refresh
+from exdirect.cli.steps import verify
 
 # Written by the first release. Never regenerate it.
 SAMPLE = Path(__file__).parent / "data" / "version-1"
@@ -144,6 +145,22 @@ def test_a_faulty_trial_list_is_refused(tmp_path, text, message):
     (tmp_path / "trials").write_text(text)
     with pytest.raises(StudyError, match=message):
         TrialList(tmp_path / "trials", "a")
+
+
+def test_verify_names_another_processor_first_and_sums_up_by_solver(copy, capsys):
+    summary = read_summary(copy / "summary")
+    for folder, processor in [("reference", "x86_64 X86_V3"), ("summary", "arm64 ASIMDHP")]:
+        versions = {"numpy": folder, "processor": processor}
+        study = replace(summary.study, versions=versions)
+        write_summary(copy / folder, replace(summary, study=study))
+        summary.runs.loc[2, "hit"] = 4000
+    with pytest.raises(StudyError, match="1 differences"):
+        verify(copy / "summary", copy / "reference", copy / "list")
+    lines = capsys.readouterr().out.splitlines()
+    assert lines[0].endswith("reference [x86_64 X86_V3], now [arm64 ASIMDHP]")
+    assert lines[1].startswith("version of numpy")
+    assert lines[2] == "ags: 1 of 3 runs differ; targets reached: reference [2], now [3]"
+    assert (copy / "list").read_text().splitlines() == lines
 
 
 def test_compare_lists_changed_results_but_not_times(copy):

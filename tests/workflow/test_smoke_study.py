@@ -6,8 +6,10 @@ from exdirect.benchmark.files import read_text, write_text
 
 SOLVER = """\
 import numpy as np
+from exdirect.benchmark.running.processor import avx2_environment
 
 def solve(task, seed):
+    assert not avx2_environment(), "the workflow has set them all"
     task.evaluate_batch(task.from_unit_cube(np.random.random((task.budget, task.dimension))))
 """
 
@@ -29,6 +31,7 @@ def test_the_smoke_preset_ends_in_a_report(study):
     assert set(re.findall(r"rule (run_\w+|reproduce):", output)) == {"run_mine"}
     assert (study.path / "results/mine/report.pdf").read_bytes().startswith(b"%PDF")
     assert "mine" in study.read("results/mine/report.html")
+    assert "error" not in set(study.summary("mine").runs["status"])
     main = study.summary("smoke").study.experiments["main"].solvers
     assert study.summary("mine").study.experiments["main"].solvers == ("mine", *main)
 

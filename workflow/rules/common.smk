@@ -7,8 +7,10 @@ import sys
 from snakemake.exceptions import WorkflowError
 from snakemake.utils import available_cpu_count
 
+from exdirect.benchmark.config.extras import require_fork
 from exdirect.benchmark.files import StudyError
 from exdirect.benchmark.plan import launch
+from exdirect.benchmark.running.processor import avx2_environment
 from exdirect.cli.rules import PYTHON, StudyRules
 
 
@@ -20,6 +22,7 @@ def plainly(function, *arguments):
         raise WorkflowError(str(error)) from None
 
 
+plainly(require_fork)
 # Snakemake has merged --configfile into `config`, and so lost which keys are a preset's own.
 GIVEN = workflow.config_settings
 STUDY = plainly(StudyRules, workflow.basedir, GIVEN.configfiles, GIVEN.config or {})
@@ -42,7 +45,7 @@ if workflow.local_exec and workflow.resource_settings.cores:
     THREADS_PER_RUN = max(1, workflow.resource_settings.cores // available_cpu_count())
 
 # PYTHON starts a shell command, as in f"{PYTHON} -m module {{input:q}} > {{log:q}} 2>&1".
-os.environ.update(EXDIRECT_PYTHON=sys.executable)
+os.environ.update(avx2_environment(), EXDIRECT_PYTHON=sys.executable)
 EXDIRECT = f"{PYTHON} -m exdirect.cli"
 # The command that evaluates points for a solver in another language.
 EVALUATOR = f"env {EXDIRECT} evaluate {shlex.quote(STUDY.base)}"

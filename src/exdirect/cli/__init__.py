@@ -40,6 +40,9 @@ def main(argv: Sequence[str] | None = None, *, command: str | None = None) -> in
 
 def _restart_as_in_a_study(words: list[str]) -> None:
     """Become a new interpreter with a study's environment, unless a debugger would be lost."""
-    if os.name == "posix" and not sys.gettrace() and os.environ | RUN_ENVIRONMENT != os.environ:
+    from exdirect.benchmark.running.processor import avx2_environment
+
+    environment = os.environ | RUN_ENVIRONMENT | avx2_environment()
+    if os.name == "posix" and not sys.gettrace() and environment != os.environ:
         command = [sys.executable, "-P", "-X", "utf8", "-m", "exdirect.cli", *words]
-        os.execve(sys.executable, command, os.environ | RUN_ENVIRONMENT)
+        os.execve(sys.executable, command, environment)

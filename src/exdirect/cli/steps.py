@@ -11,7 +11,7 @@ from exdirect.benchmark.config.own_problems import OwnProblems
 from exdirect.benchmark.files import StudyError, write_text
 from exdirect.benchmark.plan.study import Plan
 
-DIFFERENCES_SHOWN = 40
+DIFFERENCES_SHOWN = 5
 _LONGEST_LINE = 400
 Config = dict[str, Any]
 
@@ -86,10 +86,10 @@ def verify(summary: Path, reference: Path, listing: Path) -> None:
     """List how a summary differs from the reference, and fail if it does."""
     from exdirect.benchmark.summary.reference import compare
 
-    differences, software = compare(summary, reference)
-    write_text(listing, "".join(f"{line}\n" for line in [*differences, *software]))
+    differences, overview = compare(summary, reference)
+    write_text(listing, "".join(f"{line}\n" for line in [*overview, *differences]))
     if differences:
         shown = [line[:_LONGEST_LINE] for line in differences[:DIFFERENCES_SHOWN]]
-        print(*shown, *software, sep="\n")
+        print(*overview, *shown, sep="\n")
         raise StudyError(f"{len(differences)} differences from {reference}; {listing} lists all.")
     print(f"{summary} agrees with {reference}.")

@@ -1,9 +1,18 @@
-"""What is missing of an extra's libraries."""
+"""What a study needs and this machine lacks: an extra's libraries, or `fork`."""
 
+import os
 import re
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from importlib import metadata
+
+from exdirect.benchmark.files import StudyError
+
+
+def require_fork() -> None:
+    if sys.platform == "win32" or not hasattr(os, "fork"):
+        raise StudyError("A study, and so `compare`, needs Linux or macOS. On Windows, use WSL.")
 
 
 def advice_on(extra: str) -> str | None:

@@ -9,8 +9,6 @@ from itertools import groupby
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from exdirect.benchmark.config.installation import version
 from exdirect.benchmark.files import StudyError
 from exdirect.benchmark.plan.instances import Instances, described_from, read_instances
@@ -18,6 +16,7 @@ from exdirect.benchmark.plan.study import Batch, Plan, Run
 from exdirect.benchmark.running.attempt import Attempt
 from exdirect.benchmark.running.external import TrialList
 from exdirect.benchmark.running.notices import Listener, Notices
+from exdirect.benchmark.running.processor import describe_processor
 from exdirect.benchmark.running.supervisor import Supervisor
 from exdirect.benchmark.running.tally import RunResult
 from exdirect.benchmark.store.dependencies import Dependencies, Observer
@@ -55,12 +54,6 @@ def run_batch(
     write_runs(output or plan.run_file(batch), RunFile(entry.key, batch.name, versions, finished))
 
 
-def _processor() -> str:
-    """Its widest vector instructions. Libraries choose kernels by them, which round differently."""
-    config: Any = np.show_config(mode="dicts")
-    return " ".join([platform.machine(), *config["SIMD Extensions"].get("found", [])[-1:]])
-
-
 class Job:
     """A batch's runs, with the problems' descriptions that give their budgets."""
 
@@ -90,7 +83,7 @@ class Job:
             "python": platform.python_version(),
             "exdirect": importlib.metadata.version("exdirect"),
             **{name: found for name in sorted(names) if (found := version(name))},
-            "processor": _processor(),
+            "processor": describe_processor(),
         }
 
     def _solver(self) -> Callable[[Run, Task], object]:

@@ -34,17 +34,17 @@ def refresh(summary: Path, reference: Path) -> None:
     written = set()
     # With study.json last, a copy that was cut short cannot pass for the new one.
     for name in sorted(_names(summary), key=lambda name: name == "study.json"):
-        written.add(path := reference / (name + COMPRESSED * (name in large)))
+        written.add(path := reference / (name + COMPRESSED if name in large else name))
         write_text(path, read_text(stored(summary / name)))
     for path in set(_files(reference)) - written:
         path.unlink()
 
 
 def compare(summary: Path, reference: Path) -> tuple[list[str], list[str]]:
-    """The differences in results, without times, and those in software that may explain them."""
+    """The differences in results, without times, and an overview that starts with their causes."""
     fresh, old = read_summary(summary), read_summary(reference)
     both_have_records = bool(fresh.study.record_levels and old.study.record_levels)
-    design = _DESIGN + _DESIGN_SINCE_FORMAT_2 * both_have_records
+    design = _DESIGN + _DESIGN_SINCE_FORMAT_2 if both_have_records else _DESIGN
     differences = [
         *_differing("study.json", _design(old.study, design), _design(fresh.study, design)),
         *_differing_problems(old, fresh),
@@ -56,7 +56,35 @@ def compare(summary: Path, reference: Path) -> tuple[list[str], list[str]]:
         differences += _differing_rows("records.csv", *packed, *records)
     for name in sorted((_names(summary) | _names(reference)) - set(FILES)):
         differences += _differing_lines(name, stored(reference / name), stored(summary / name))
-    return differences, list(_differing("version of", old.study.versions, fresh.study.versions))
+    return differences, [*_causes(old.study, fresh.study), *_by_solver(old.runs, fresh.runs)]
+
+
+def _causes(old: Study, fresh: Study) -> Iterator[str]:
+    """Other processors, and then other software. A study may have run on several of each."""
+
+    def used(study: Study) -> dict[str, str]:
+        each = [study.versions, *(solver.versions for solver in study.solvers)]
+        names = [name for versions in each for name in versions]
+        return {n: ", ".join(sorted({one[n] for one in each if n in one})) for n in names}
+
+    before, now = used(old), used(fresh)
+    theirs, ours = before.pop("processor", None), now.pop("processor", None)
+    if theirs and ours and theirs != ours:
+        yield f"Another processor, which rounds differently: reference [{theirs}], now [{ours}]"
+    yield from _differing("version of", before, now)
+
+
+def _by_solver(old: pd.DataFrame, fresh: pd.DataFrame) -> Iterator[str]:
+    rows = pd.concat([old, fresh], ignore_index=True)[_RUN + _OUTCOME]
+    runs = _RUN[:-1]
+    totals = rows.drop_duplicates(runs)["solver"].value_counts()
+    changed = rows.drop_duplicates(keep=False).drop_duplicates(runs)["solver"].value_counts()
+    for solver, count in changed[changed > 0].items():
+        before, now = (each["hit"][each["solver"] == solver].count() for each in (old, fresh))
+        yield (
+            f"{solver}: {count} of {totals[str(solver)]} runs differ; "
+            f"targets reached: reference [{before}], now [{now}]"
+        )
 
 
 def _files(folder: Path) -> list[Path]:
