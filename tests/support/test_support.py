@@ -8,13 +8,14 @@ import os
 import subprocess
 import sys
 import time
+from concurrent.futures import ThreadPoolExecutor
 
 import psutil
 import pytest
 
 from exdirect.support.locks import FileLock
 from exdirect.support.names import choose, counted
-from exdirect.support.processes import kill_tree, start_session
+from exdirect.support.processes import Child, Ended, in_child, kill_tree
 
 FORK = multiprocessing.get_context("fork")
 
@@ -86,21 +87,15 @@ def test_a_file_system_without_locks_stops_nobody(tmp_path, monkeypatch):
 
 @pytest.mark.parametrize("crashed", [False, True])
 def test_what_a_process_started_ends_with_it(crashed):
-    ours, theirs = FORK.Pipe()
-
-    def work():
-        start_session()
+    def serve(connection):
         command = [sys.executable, "-c", "import time; time.sleep(60)"]
-        theirs.send(subprocess.Popen(command, process_group=0).pid)
+        connection.send(subprocess.Popen(command, process_group=0).pid)
         os._exit(1) if crashed else time.sleep(60)
 
-    child = FORK.Process(target=work)
-    child.start()
-    program = psutil.Process(ours.recv())
-    if crashed:
-        child.join()
-    kill_tree(child.pid)
-    child.join()
+    with Child(serve) as child:
+        program = psutil.Process(child.receive())
+        if crashed:
+            child.join(20)
     deadline = time.monotonic() + 20
     while running(program) and time.monotonic() < deadline:
         time.sleep(0.01)
@@ -112,3 +107,18 @@ def running(process):
         return process.status() != psutil.STATUS_ZOMBIE
     except psutil.NoSuchProcess:
         return False
+
+
+def test_a_childs_error_comes_with_its_traceback_and_its_death_with_the_cause():
+    with pytest.raises(ZeroDivisionError) as raised:
+        in_child(lambda: 1 / 0)
+    assert "lambda: 1 / 0" in str(raised.value.__cause__)
+    with pytest.raises(Ended, match="exit code 3"):
+        in_child(lambda: os._exit(3))
+
+
+def test_a_fork_that_waits_for_a_thread_of_its_parent_ends_with_the_cause():
+    with ThreadPoolExecutor(1) as pool:
+        pool.submit(int).result()
+        with pytest.raises(Ended, match="thread pool inside"):
+            in_child(lambda: pool.submit(int).result())
