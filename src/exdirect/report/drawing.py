@@ -107,9 +107,20 @@ def write_report(
     reference: Path | None = None,
 ) -> None:
     """Write `figures`, `tables`, report.html and report.pdf. `paper` is as `typeset` takes it."""
-    results = draw(summary, folder, settings, replays, reference)
-    write_text(folder / "report.html", document(results))
+    draw(summary, folder, settings, replays, reference)
+    write_page(summary, folder / "report.html", settings, replays, reference)
     typeset(paper, folder, folder / "report.pdf")
+
+
+def write_page(
+    summary: Summary | Path,
+    file: Path,
+    settings: Settings | None = None,
+    replays: Sequence[Replay] = (),
+    reference: Path | None = None,
+) -> None:
+    results, article = _open(summary, settings, reference)
+    write_text(file, document(results))
 
 
 def draw_previews(summary: Path, folder: Path) -> None:

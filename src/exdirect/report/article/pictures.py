@@ -19,7 +19,7 @@ from exdirect.report.wording import METHODS
 
 # The panels of the paper's figures 4 and 5.
 _PANELS = ((1, "exdir"), (1, "exdir-diag"), (3, "exdir-diag"), (7, "exdir-diag"))
-_COLOURS = {"exdir": "#0072b2", "exdir-diag": "#d55e00"}
+COLOURS = {"exdir": "#0072b2", "exdir-diag": "#d55e00"}
 _GRID = 151
 _TRIAL: Keywords = {"linestyle": "none", "marker": "o", "markeredgewidth": 0}
 _JUMP: Keywords = {"color": "black", "linewidth": 0.8, "linestyle": (0, (4, 2))}
@@ -39,7 +39,7 @@ def partitions(reproduction: Reproduction) -> list[Drawing]:
 
 
 @cache
-def _landscape(number: int) -> tuple[np.ndarray, ...]:
+def landscape(number: int) -> tuple[np.ndarray, ...]:
     """The coordinates, the objective and the violation on a grid."""
     problem = gorodetsky.generate(number)
     x1, x2 = np.meshgrid(*(np.linspace(low, high, _GRID) for low, high in problem.bounds))
@@ -50,7 +50,7 @@ def _landscape(number: int) -> tuple[np.ndarray, ...]:
 
 
 def _draw_feasible_set(axes: Axes, number: int) -> None:
-    x1, x2, _, violation = _landscape(number)
+    x1, x2, _, violation = landscape(number)
     axes.contourf(x1, x2, violation, levels=[violation.min(), 0], colors=[FEASIBLE])
     axes.set(aspect="equal", xlabel="$x_1$", ylabel="$x_2$")
     axes.locator_params(integer=True)
@@ -59,7 +59,7 @@ def _draw_feasible_set(axes: Axes, number: int) -> None:
 
 def _draw_placement(axes: Axes, placement: Placement) -> None:
     _draw_feasible_set(axes, placement.problem)
-    x1, x2, objective, _ = _landscape(placement.problem)
+    x1, x2, objective, _ = landscape(placement.problem)
     levels = np.linspace(objective.min(), objective.max(), 13)[1:-1]
     sides = [np.zeros(x2.shape, dtype=bool)]
     if placement.problem == 7:
@@ -67,7 +67,7 @@ def _draw_placement(axes: Axes, placement: Placement) -> None:
         axes.axhline(gorodetsky.JUMP_LINE, **_JUMP)
     for hidden in sides:
         axes.contour(x1, x2, np.ma.masked_where(hidden, objective), levels=levels, **CONTOUR)
-    colour = _COLOURS[placement.method]
+    colour = COLOURS[placement.method]
     axes.plot(*placement.points, color=colour, clip_on=False, zorder=5, markersize=1.9, **_TRIAL)
     optimum = gorodetsky.generate(placement.problem).optimum
     assert optimum is not None
@@ -106,7 +106,7 @@ def _draw_partition(axes: Axes, partition: EarlyPartition) -> None:
     corners = list(zip(np.transpose(partition.lower), np.transpose(partition.upper), strict=True))
     boxes = [Rectangle(tuple(low), *(high - low)) for low, high in corners]
     axes.add_collection(PatchCollection(boxes, facecolor="none", edgecolor="black", linewidth=0.45))
-    colour, points = _COLOURS[partition.method], np.transpose(partition.points)
+    colour, points = COLOURS[partition.method], np.transpose(partition.points)
     if partition.method == "exdir-diag":
         diagonals = [
             [low, high]

@@ -44,7 +44,7 @@ def build(results: View, replays: Sequence[Replay], out: Output) -> None:
         request = replay.request
         run = f"{results.name(request.solver)} on {latex(request.problem)}"
         run += f", seed {request.seed}" * results.study.solver(request.solver).random
-        if fault := _fault(replay):
+        if fault := fault_of(replay):
             print(f"Placement of {request.solver} on {request.problem}: {fault}")
         if not len(replay.trials):
             out.say("placements", rf"\par There is no picture of {run}. {latex(fault)}")
@@ -58,7 +58,7 @@ def build(results: View, replays: Sequence[Replay], out: Output) -> None:
         out.say("placements", rf"\listedfigure{{{replay.name}}}{{{caption}}}")
 
 
-def _fault(replay: Replay) -> str:
+def fault_of(replay: Replay) -> str:
     if replay.error:
         return replay.error
     if replay.agrees is False:
@@ -68,15 +68,18 @@ def _fault(replay: Replay) -> str:
     return ""
 
 
+def shown_columns(replay: Replay) -> list[int]:
+    """One variable is drawn against the objective, which is the next column."""
+    variables = replay.request.variables if len(replay.bounds) > 1 else (1, 2)
+    return [replay.names.index(n) if isinstance(n, str) else n - 1 for n in variables]
+
+
 def _figure(results: View, replay: Replay) -> list[Drawing]:
     if not len(replay.trials):
         return []
     request, mark = replay.request, results.styles[replay.request.solver]
     dimension = len(replay.bounds)
-    # One variable is drawn against the objective, which is the next column.
-    names = replay.names
-    shown = [names.index(n) if isinstance(n, str) else n - 1 for n in request.variables]
-    shown = shown if dimension > 1 else [0, 1]
+    names, shown = replay.names, shown_columns(replay)
     labels = [f"$x_{{{n[1:]}}}$" if re.fullmatch(r"x\d+", n) else plotted(n) for n in names]
     grid = style.Grid(1, aspect=0.9)
     grid.height = min(0.85 * grid.width, 3.0) + 2 * style.em()
