@@ -119,7 +119,7 @@ def write_page(
     replays: Sequence[Replay] = (),
     reference: Path | None = None,
 ) -> None:
-    results, article = _open(summary, settings, reference)
+    results, _ = _open(summary, settings, reference)
     write_text(file, document(results))
 
 
