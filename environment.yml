@@ -11,4 +11,4 @@ dependencies:
   - pip:
       - --constraint pins.txt
       # In a folder made by `exdirect init`, put the path of a clone in place of the dot.
-      - --editable .[workflow,coco,cutest,slurm,dev]
+      - --editable .[workflow,coco,cutest,slurm]

@@ -10,6 +10,7 @@ from importlib import metadata
 from pathlib import Path
 
 from packaging.requirements import Requirement
+from packaging.specifiers import SpecifierSet
 from packaging.utils import canonicalize_name
 
 ROOT = Path(__file__).parents[2]
@@ -39,8 +40,23 @@ def closure(requirements):
     return {name for name, _ in seen}
 
 
+def lowest():
+    """The lower bounds of the plain package and of the workflow, as constraints for pip."""
+    bounds = [(each.name, limit) for each in declared("workflow") for limit in each.specifier]
+    return [f"{name}=={limit.version}" for name, limit in bounds if limit.operator == ">="]
+
+
+def pin(name):
+    """A version that leaves out our oldest Python is pinned only for those that it takes."""
+    line = f"{name}=={metadata.version(name)}"
+    for limit in SpecifierSet(metadata.metadata(name).get("Requires-Python", "")):
+        if PROJECT["requires-python"].removeprefix(">=") not in limit:
+            return f'{line}; python_full_version {limit.operator} "{limit.version}"'
+    return line
+
+
 if __name__ == "__main__":
     print("# The versions that ./run and environment.yml install, as constraints for pip.")
     print("# Written by tests/packaging/pinned.py.")
     for name in sorted(closure(declared(*PROJECT["optional-dependencies"]))):
-        print(f"{name}=={metadata.version(name)}")
+        print(pin(name))

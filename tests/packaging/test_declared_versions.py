@@ -6,7 +6,7 @@ from importlib import metadata
 import yaml
 from packaging.specifiers import SpecifierSet
 from packaging.utils import canonicalize_name
-from pinned import PROJECT, ROOT, closure, declared
+from pinned import PROJECT, ROOT, closure, declared, lowest, pin
 
 from exdirect.benchmark.config.sources import PACKAGE, Source
 
@@ -18,13 +18,26 @@ def read(name):
 
 
 def pins():
-    return dict(line.split("==") for line in read("pins.txt").splitlines() if line[0] != "#")
+    lines = (line.partition(";")[0] for line in read("pins.txt").splitlines() if line[0] != "#")
+    return dict(line.split("==") for line in lines)
 
 
 def test_every_requirement_has_a_lower_bound_and_a_pin_within_it():
     for requirement in declared(*EXTRAS):
         assert ">=" in str(requirement.specifier)
         assert pins()[requirement.name] in requirement.specifier, requirement
+
+
+def test_the_check_of_lower_bounds_has_every_requirement_of_the_workflow():
+    bounds = dict(line.split("==") for line in lowest())
+    assert {"numpy", "nlopt", "snakemake"} <= set(bounds) == {r.name for r in declared("workflow")}
+    assert f'"snakemake>={bounds["snakemake"]},' in read("pyproject.toml")
+
+
+def test_no_pin_shuts_out_the_oldest_python():
+    installed = {canonicalize_name(each.name): each.version for each in metadata.distributions()}
+    for name, _ in pins().items() & installed.items():
+        assert pin(name) in read("pins.txt").splitlines()
 
 
 def test_indirect_requirements_are_pinned_too():
@@ -45,6 +58,7 @@ def test_the_conda_environment_installs_what_run_does():
     assert f'"-e", "{target}"' in read("run")
     assert set(target.strip(".[]").split(",")) == set(EXTRAS) - {
         "benchmark",
+        "dev",
         "egobox",
         "nomad",
         "py-bobyqa",

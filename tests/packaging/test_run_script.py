@@ -16,6 +16,15 @@ with open("installs", "a") as log:
 time.sleep(0.2)
 sys.exit(pathlib.Path("offline").exists())
 """
+IMPOSTOR = """#!/bin/sh
+[ "$1" = -I ] || exit 0
+shift 2
+exec '{}' -I -c '
+import platform, sys
+platform.system, platform.machine = lambda: "{}", lambda: "{}"
+sys.version_info = 3, {}
+exec(sys.stdin.read())' "$@"
+"""
 
 
 class Checkout:
@@ -29,6 +38,13 @@ class Checkout:
         (parent / "pip/__main__.py").write_text(PIP)
         search = os.pathsep.join([str(Path(sys.executable).resolve().parent), os.defpath])
         self.variables = os.environ | {"PYTHONPATH": str(parent), "PATH": search}
+
+    def imitate(self, system, machine, minor):
+        """Put first on the PATH a Python that says it is another."""
+        program = self.path.with_name("python3.11")
+        program.write_text(IMPOSTOR.format(sys.executable, system, machine, minor))
+        program.chmod(0o755)
+        self.variables["PATH"] = f"{program.parent}{os.pathsep}{self.variables['PATH']}"
 
     def start(self, *command):
         pipes = dict.fromkeys(["stdin", "stdout", "stderr"], subprocess.PIPE)
@@ -104,7 +120,47 @@ def test_an_optional_solver_is_installed_once_a_preset_or_the_tests_need_it(chec
     (checkout.path / "offline").unlink()
     assert checkout.run("true", "pytest")[2] == 0
     added = [line.partition(">")[0] for line in checkout.installed()[2:]]
-    assert added == ["egobox", "egobox", "py-bobyqa", "pybads", "pints"]
+    assert added == ["uv", "uv", "egobox", "py-bobyqa", "pybads", "pints"]
+
+
+def test_the_developers_tools_are_installed_only_for_a_command_that_needs_them(checkout):
+    checkout.run("true", "snakemake", "--cores", "8")
+    assert "dev" not in checkout.installed()[0]
+    assert checkout.installs() == 1
+    checkout.run("true", "mkdocs", "serve")
+    checkout.run("true", ".ci/try-install")
+    assert checkout.installs() == 2
+
+
+@pytest.mark.parametrize(
+    ("system", "machine", "minor", "words"),
+    [
+        ("Darwin", "x86_64", 11, "Mac with Apple silicon, and this is"),
+        ("Windows", "AMD64", 12, "WSL"),
+        ("Linux", "aarch64", 11, "must compile coco-experiment. Install absent-cc"),
+        ("Linux", "x86_64", 13, "or put Python 3.11 or 3.12 on the PATH"),
+        ("Darwin", "arm64", 14, "must compile coco-experiment and immutables"),
+    ],
+)
+def test_a_system_without_wheels_is_told_what_it_needs_before_any_installation(
+    checkout, system, machine, minor, words
+):
+    checkout.imitate(system, machine, minor)
+    checkout.variables["CC"] = "absent-cc"
+    _, errors, status = checkout.run("true")
+    assert status == 1
+    assert words in errors
+    assert len(errors.splitlines()) == 1
+    assert not (checkout.path / "installs").exists()
+
+
+def test_the_tests_go_on_without_an_extra_that_has_no_build(checkout):
+    checkout.run("true")
+    checkout.imitate("Linux", "aarch64", 11)
+    _, errors, status = checkout.run("true", "pytest")
+    assert status == 0
+    assert "without nomad" in errors
+    assert not [line for line in checkout.installed() if "nomad" in line]
 
 
 def test_an_old_python_is_named(checkout, tmp_path):
@@ -117,5 +173,5 @@ def test_an_old_python_is_named(checkout, tmp_path):
     checkout.variables["PATH"] = str(programs)
     _, errors, status = checkout.run("true")
     assert status == 1
-    assert "needs Python 3.11 or later on the PATH, and found Python 3.9.2" in errors
+    assert "needs Python 3.11 to 3.14 on the PATH, and found Python 3.9.2" in errors
     assert not (checkout.path / ".venv").exists()
