@@ -199,3 +199,22 @@ def test_names_are_read_in_any_case(name):
 def test_a_wrong_name_gets_a_suggestion(name, suggestion):
     with pytest.raises(ValueError, match=f"(?i)did you mean '{suggestion}'"):
         load(name)
+
+
+@pytest.mark.parametrize("vectorized", [False, True])
+def test_a_declared_exception_fails_just_its_trial(vectorized):
+    def objective(x):
+        if np.any(x >= 0.5):
+            raise ZeroDivisionError if np.all(x <= 0.9) else KeyError
+        return x.sum(axis=-1)
+
+    keys = {"constraints": lambda x: np.concatenate([x, -x], axis=-1), "vectorized": vectorized}
+    problem = Problem(objective, [(0.1, 0.9)], catch=ArithmeticError, **keys)
+    values, constraints = problem.evaluate_batch([[0.75], [0.25]])
+    np.testing.assert_equal(values, [np.nan, 0.25])
+    np.testing.assert_equal(constraints, [[np.nan, np.nan], [0.25, -0.25]])
+    assert np.isnan(problem.objective([0.75]))
+    with pytest.raises(KeyError):
+        problem.evaluate([1.0])
+    with pytest.raises(TypeError, match="exception class"):
+        Problem(objective, [(0, 1)], catch=True)

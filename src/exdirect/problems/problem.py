@@ -73,6 +73,8 @@ class Problem:
         instance_of: The name of the function that this is an instance or a variant of. The
             statistics count such problems as one.
         feasible_start: The first guess in suites with `start: coco`, and only there.
+        catch: An exception class or a tuple of them. A trial at which the functions raise one
+            fails, as with NaN. Any other exception stops a study.
 
     Examples:
         >>> problem = Problem(lambda x: x @ x, [(-2, 2)] * 2, constraints=lambda x: 1 - x[0])
@@ -96,7 +98,11 @@ class Problem:
         noise: Callable[[float, np.random.Generator], float] | None = None,
         instance_of: str | None = None,
         feasible_start: ArrayLike | None = None,
+        catch: type[Exception] | tuple[type[Exception], ...] = (),
     ) -> None:
+        self._catch = tuple(catch) if isinstance(catch, tuple | list) else (catch,)
+        if not all(isinstance(each, type) and issubclass(each, Exception) for each in self._catch):
+            raise TypeError(f"catch must be an exception class or a tuple of them, not {catch!r}")
         if not (noise is None or callable(noise)):
             raise TypeError(
                 "noise must be a function such as `lambda value, rng: value + 0.1 * rng.normal()`, "
@@ -179,13 +185,10 @@ class Problem:
         shares = np.random.RandomState(0).random_sample((_MOST_PROBES, self.dimension))
         failed = []
         for point in [self.bounds.mean(axis=1), *(lower + shares * (upper - lower))]:
-            argument = self._argument(point)
-            if not self._function.paired:
-                value, constraints = 0.0, self._function.constraints_at(argument)
-            elif self._vectorized:
-                (value,), constraints = self._function.at_points(argument)
+            if self._function.paired or self._catch:
+                value, constraints = self._at_point(self._point(point).copy())
             else:
-                value, constraints = self._function.at_point(argument)
+                value, constraints = 0.0, self._function.constraints_at(self._argument(point))
             if not _failed(value, constraints):
                 return point, constraints.size
             failed.append((point, constraints.size))
@@ -193,13 +196,13 @@ class Problem:
 
     def objective(self, x: ArrayLike) -> float:
         """The objective at one point."""
-        if self._function.paired:
+        if self._function.paired or self._catch:
             return self.evaluate(x)[0]
         return objective_value(self._function.fun(self._argument(x)))
 
     def constraints(self, x: ArrayLike) -> Floats:
         """The m constraint values at one point."""
-        if self._function.paired:
+        if self._function.paired or self._catch:
             return self.evaluate(x)[1]
         return self._counted(0.0, self._function.constraints_at(self._argument(x)).reshape(-1))
 
@@ -239,10 +242,20 @@ class Problem:
         if not len(rows):
             return np.empty(0), np.empty((0, self.n_constraints))
         if self._vectorized:
-            values, constraints = self._function.at_points(rows.copy())
-            return values, self._counted(values, constraints)
-        each = [self._function.at_point(row) for row in rows.copy()]
+            try:
+                values, constraints = self._function.at_points(rows.copy())
+            except self._catch:
+                pass  # Only the points at which it raises are to fail.
+            else:
+                return values, self._counted(values, constraints)
+        each = [self._at_point(row) for row in rows.copy()]
         return np.array([f for f, _ in each]), np.array([self._counted(f, g) for f, g in each])
+
+    def _at_point(self, point: Floats) -> tuple[float, Floats]:
+        try:
+            return (self._function.at_row if self._vectorized else self._function.at_point)(point)
+        except self._catch:
+            return math.nan, np.array([math.nan])
 
     def _counted(self, objective: Floats | float, constraints: Floats) -> Floats:
         """The constraint values of one point or of rows, with all of a failed trial's NaNs."""
