@@ -64,5 +64,5 @@ def test_each_constrained_class_has_its_functions(preset, functions):
 @pytest.mark.parametrize("preset", ["tuning", "tuning-kinds", "extended"])
 def test_every_suite_says_whether_tuning_saw_it(preset):
     for suite in plan(preset).preset.suites.values():
-        assert suite.definition.tuning is not None, suite.name
-        assert suite.definition.tuning_note, suite.name
+        assert suite.tuning is not None, suite.name
+        assert suite.tuning_note, suite.name

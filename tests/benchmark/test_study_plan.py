@@ -55,7 +55,7 @@ def runs(plan):
 def test_a_preset_gives_its_runs():
     plan = Plan()
     assert list(plan.preset.entries) == ["mine", "exdir:epsilon_scale=0.0001:group=E3"]
-    assert [(s.name, len(s.problems), s.budget.count) for s in plan.preset.suites.values()] == [
+    assert [(s.name, len(s.problems), s.budget) for s in plan.preset.suites.values()] == [
         ("gkls-1", 2, 100),
         ("paper", 3, 1000),
         ("line", 1, 1000),
@@ -252,7 +252,7 @@ def test_experiments_vary_parameters_and_resize_suites():
     without = [preset.entries[key].params.get("without") for key in keys]
     assert without == [None, *([name] for name in INGREDIENTS)]
     assert suites == ["gkls-1@ablation", "paper"]
-    assert preset.suites["gkls-1@ablation"].budget.count == 100
+    assert preset.suites["gkls-1@ablation"].budget == 100
 
 
 def test_a_missing_library_names_its_extra(monkeypatch):
@@ -337,11 +337,11 @@ def test_the_shipped_presets_cover_what_they_promise():
     shutil.rmtree("problems")
     full, extended = (Plan(ROOT, {"preset": name}).preset for name in ("full", "extended"))
     for preset in (full, extended):
-        main = [preset.suites[name].definition for name in preset.experiments["main"][1]]
+        main = [preset.suites[name] for name in preset.experiments["main"][1]]
         assert sum(each.family in ("gkls", "cgkls") for each in main) == 8 + 20
         assert "sensitivity" in preset.experiments
     assert "ablation" in extended.experiments
     for number, standard in STANDARD_CLASSES.items():
         suite = extended.suites[f"gkls-{number}"]
-        assert (len(suite.problems), suite.budget.count) == (100, 10**6)
-        assert set(suite.definition.tolerances.values()) == {(standard.accuracy,)}
+        assert (len(suite.problems), suite.budget) == (100, 10**6)
+        assert [target.tolerance for target in suite.targets] == [standard.accuracy]

@@ -42,6 +42,7 @@ $defs:
           relative: {type: number, minimum: 0, maximum: 1e300}
       start: {enum: [coco]}
       score: {enum: [coco]}
+      feasibility_tolerance: {type: number, minimum: 0, maximum: 1e300}
   tolerance: {type: number, exclusiveMinimum: 0, maximum: 1e300}
   classes:
     type: object

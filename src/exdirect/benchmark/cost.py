@@ -8,16 +8,13 @@ stand in. Start-up and compilation are left out.
 """
 
 from collections import Counter
-from functools import partial
 from importlib import import_module
 
 import pandas as pd
 
-from exdirect.benchmark.config.definitions import Suite
-from exdirect.benchmark.config.entries import Entry
 from exdirect.benchmark.files import StudyError
 from exdirect.benchmark.names import LEFT_OUT
-from exdirect.benchmark.plan.study import Plan, budgets_of
+from exdirect.benchmark.plan.study import Plan
 from exdirect.benchmark.suites.budgets import NOMINAL_DIMENSION
 from exdirect.benchmark.summary import Summary
 
@@ -31,20 +28,16 @@ def estimate(summary: Summary, plan: Plan) -> pd.DataFrame:
         counts = Counter(run.suite for batch in batches for run in plan.runs(batch))
         for name, count in counts.items():
             suite = plan.preset.suites[name]
-            if not entry.takes_suite(suite.definition.name):
+            if not entry.takes_suite(suite.definition):
                 continue
-            sample = _closest(measured, key, entry.solver.name, suite.definition.name)
-            budget = sample["dimension"].map(partial(_budget, entry, suite))
+            sample = _closest(measured, key, entry.solver.name, suite.definition)
+            budget = sample["dimension"].map(entry.budget_on(suite, suite.problems[0]).trials)
             low = sample["trials"].clip(upper=budget)
             high = low.mask(sample["cut_short"], budget)
             seconds = [(n * sample["rate"]).clip(upper=plan.time_limit(entry)) for n in (low, high)]
             rows.append([entry.solver.name, count, *(count * s.mean() / 3600 for s in seconds)])
     table = pd.DataFrame(rows, columns=["solver", "runs", "low", "high"])
     return table.groupby("solver", sort=False).sum()
-
-
-def _budget(entry: Entry, suite: Suite, dimension: int) -> int:
-    return min(budget.trials(dimension) for budget in budgets_of(entry, suite))
 
 
 def _measured_runs(summary: Summary) -> pd.DataFrame:

@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -13,9 +13,9 @@ from exdirect.benchmark.config.settings import conform, read_yaml
 from exdirect.benchmark.config.sources import Source
 from exdirect.benchmark.files import StudyError
 from exdirect.benchmark.names import match_name, matches
-from exdirect.benchmark.suites.budgets import Budget
 from exdirect.benchmark.suites.protocol import SuiteProtocol
-from exdirect.benchmark.suites.targets import target_key
+from exdirect.benchmark.suites.suite import Suite
+from exdirect.benchmark.suites.targets import Kind, Target
 from exdirect.support.names import fold
 
 LADDER = [1e-2, 1e-3, 1e-4]
@@ -27,54 +27,9 @@ Members = dict[str, tuple[str, ...]]
 """The study's own problems that each folded name stands for: one, or a file's whole family."""
 
 
-@dataclass(frozen=True)
-class Definition:
-    """A suite before a preset sizes it.
-
-    Each of `series` is one problem or a numbered range of them. `tolerances` gives every
-    problem's, in the order of the `targets` keys. `kind` is None if the suite gives none: it is
-    then "absolute", or "reduction" if no problem turns out to have an optimum. `libraries` are
-    the modules that its problems need. `functions` and `groups` have those that the suite names,
-    by problem.
-    """
-
-    name: str
-    title: str
-    family: str
-    variant: str | None
-    series: tuple[tuple[str, ...], ...]
-    kind: str | None
-    targets: tuple[str, ...]
-    headline: str
-    tolerances: dict[str, tuple[float, ...]]
-    outside: bool = False
-    tuning: str | None = None
-    tuning_note: str = ""
-    libraries: tuple[str, ...] = ()
-    in_every_preset: bool = False
-    protocol: SuiteProtocol = field(default_factory=SuiteProtocol)
-    functions: dict[str, str] = field(default_factory=dict)
-    groups: dict[str, str] = field(default_factory=dict)
-
-    def problems(self, instances: int | None = None) -> tuple[str, ...]:
-        """The first `instances` of each range, and every problem that is listed singly."""
-        return tuple(name for series in self.series for name in series[:instances])
-
-
-@dataclass(frozen=True)
-class Suite:
-    """A definition at the size that the preset gives it."""
-
-    name: str
-    definition: Definition
-    problems: tuple[str, ...]
-    budget: Budget
-    seeds: int
-
-
 def read_definitions(
     layout: Layout, own: OwnProblems, given: Mapping[str, dict[str, Any]] | None = None
-) -> dict[str, Definition]:
+) -> dict[str, Suite]:
     """The suites of the YAML files, one for each Python file that none lists, and those `given`.
 
     A given suite replaces the study folder's of the same name, and that one the installed one.
@@ -83,9 +38,9 @@ def read_definitions(
     files = {stem: own.names_in(stem) for stem in own.files}
     members: Members = {fold(name): (name,) for names in files.values() for name in names}
     members |= {fold(stem): names for stem, names in files.items()}
-    found: dict[str, tuple[Definition, Path]] = {}
+    found: dict[str, tuple[Suite, Path]] = {}
 
-    def add(definition: Definition, path: Path) -> None:
+    def add(definition: Suite, path: Path) -> None:
         _, other = found.get(fold(definition.name), (None, None))
         if other is not None and other.parent == path.parent:
             raise StudyError(f"The suite {definition.name!r} is defined in {other} and in {path}.")
@@ -97,12 +52,12 @@ def read_definitions(
         for name, settings in document["suites"].items():
             where = f"{path} > suites > {name}"
             add(_define(name, document.get("defaults", {}) | settings, members, where), path)
-    listed = {name for definition, _ in found.values() for name in definition.tolerances}
+    listed = {name for definition, _ in found.values() for name in definition.problems}
     for stem, path in own.files.items():
         if listed.isdisjoint(files[stem]):
             title = Source(path).docstring.partition("\n")[0].removesuffix(".") or stem
             settings = {"title": title, "problems": [stem]}
-            settings["in_every_preset"] = layout.folder is not None
+            settings |= {"in_every_preset": True} if layout.folder else {}
             add(_define(stem, settings, members, str(path)), path)
     definitions = {key: definition for key, (definition, _) in found.items()}
     members |= {fold(name): (name,) for name in own.given}
@@ -110,13 +65,13 @@ def read_definitions(
         "suites"
     ].items():
         definition = _define(name, settings, members, f"compare > suites > {name}")
-        if own.given.keys() >= definition.tolerances.keys():
-            definition = replace(definition, series=(definition.problems(),))
+        if own.given.keys() >= set(definition.problems):
+            definition = replace(definition, series=(definition.problems,))
         definitions[fold(name)] = definition
     return {definition.name: definition for definition in definitions.values()}
 
 
-def _define(name: str, settings: dict[str, Any], own: Members, where: str) -> Definition:
+def _define(name: str, settings: dict[str, Any], own: Members, where: str) -> Suite:
     if "problems" not in settings:
         raise StudyError(f"{where}: the key 'problems' is missing.")
     series: list[tuple[str, ...]] = []
@@ -128,46 +83,47 @@ def _define(name: str, settings: dict[str, Any], own: Members, where: str) -> De
     if len(set(problems)) < len(problems):
         twice = Counter(problems).most_common(1)[0][0]
         raise StudyError(f"{where} > problems: {twice!r} is listed twice.")
-    kind, given = settings.get("kind", "absolute"), settings.get("tolerances", LADDER)
-    tolerances: dict[str, tuple[float, ...]]
+    kind, given = Kind(settings.get("kind", "absolute")), settings.get("tolerances", LADDER)
     if isinstance(given, dict):
-        targets, headline = ["per-problem"], "per-problem"
         folded = {fold(key): tolerance for key, tolerance in given.items()}
-        tolerances = {p: (_own_tolerance(p, folded, where),) for p in problems}
+        parts = {p: Target.of(kind, _own_tolerance(p, folded, where)) for p in problems}
+        targets = [Target.joined(parts)]
+        headline = targets[0].key
     else:
-        ladder = sorted(set(given), reverse=True)
-        targets = [target_key(kind, tolerance) for tolerance in ladder]
-        chosen = settings.get("headline", HEADLINE if HEADLINE in ladder else ladder[-1])
-        headline = match_name(target_key(kind, chosen), targets, "tolerance", f"{where} > headline")
-        tolerances = dict.fromkeys(problems, tuple(ladder))
-    return Definition(
+        targets = [Target.of(kind, tolerance) for tolerance in sorted(set(given), reverse=True)]
+        chosen = settings.get("headline", HEADLINE if HEADLINE in given else min(given))
+        keys = [target.key for target in targets]
+        headline = match_name(Target.of(kind, chosen).key, keys, "tolerance", f"{where} > headline")
+    return Suite(
         name,
+        definition=name,
         title=settings.get("title", name),
         family=fold(settings.get("family", "other")),
         variant=settings.get("variant"),
+        problems=tuple(problems),
+        available=len(problems),
         series=tuple(series),
-        kind=settings.get("kind"),
         targets=tuple(targets),
         headline=headline,
-        tolerances=tolerances,
         outside=settings.get("outside", False),
         tuning=_TUNING.get(settings.get("tuning"), settings.get("tuning")),
         tuning_note=settings.get("tuning_note", ""),
         libraries=tuple(settings.get("libraries", ())),
-        in_every_preset=settings.get("in_every_preset", False),
+        stated=tuple(settings),
         protocol=SuiteProtocol(
             absolute_noise=float(settings.get("noise", {}).get("absolute", 0)),
             relative_noise=float(settings.get("noise", {}).get("relative", 0)),
             start=settings.get("start"),
             score=settings.get("score"),
+            feasibility_tolerance=float(settings.get("feasibility_tolerance", 0)),
         ),
         functions=_classify(problems, settings.get("functions", {}), f"{where} > functions"),
         groups=_classify(problems, settings.get("groups", {}), f"{where} > groups"),
     )
 
 
-def _classify(problems: list[str], classes: dict[str, list[str]], where: str) -> dict[str, str]:
-    """The class of each problem that one of the classes' patterns matches."""
+def _classify(problems: list[str], classes: dict[str, list[str]], where: str) -> tuple[str, ...]:
+    """Each problem's class, or "" if none of the classes' patterns matches it."""
     found: dict[str, str] = {}
     for name, patterns in classes.items():
         for pattern in patterns:
@@ -175,7 +131,7 @@ def _classify(problems: list[str], classes: dict[str, list[str]], where: str) ->
             for problem in members or [match_name(pattern, problems, "problem", where)]:
                 if found.setdefault(problem, name) != name:
                     raise StudyError(f"{where}: {problem} is in {found[problem]!r} and {name!r}.")
-    return found
+    return tuple(found.get(problem, "") for problem in problems)
 
 
 def _series_in(item: str, own: Members, where: str) -> Iterator[str]:

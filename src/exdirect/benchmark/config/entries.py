@@ -11,6 +11,7 @@ from exdirect.benchmark.config.solvers import Solve, Solver, read_solver
 from exdirect.benchmark.files import StudyError
 from exdirect.benchmark.names import LEFT_OUT, match_name, matches
 from exdirect.benchmark.suites.budgets import Budget
+from exdirect.benchmark.suites.suite import Suite
 from exdirect.support.names import fold
 
 
@@ -41,10 +42,11 @@ class Entry:
         solve = self.solver.load()
         return lambda task: solve(task, seed, **self.params)
 
-    def budget_on(self, suite: str) -> Budget | None:
-        """Its own budget on that suite, if it has one: that of the first pattern to match."""
-        budgets = self.options.get("budget", {})
-        return next((each for pattern, each in budgets.items() if matches(suite, pattern)), None)
+    def budget_on(self, suite: Suite, problem: str) -> Budget:
+        """A run's budget: the suite's, or the entry's first own one to match if that is less."""
+        budgets = self.options.get("budget", {}).items()
+        own = (each for pattern, each in budgets if matches(suite.definition, pattern))
+        return suite.budget_on(problem).capped(next(own, Budget()))
 
     def takes_suite(self, suite: str) -> bool:
         return any(matches(suite, pattern) for pattern in self.options.get("suites", ["*"]))

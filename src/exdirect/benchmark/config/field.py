@@ -1,21 +1,20 @@
 """The stored field: a finished study whose runs stand in for runs of this one."""
 
-import re
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from exdirect.benchmark.config.definitions import Definition, Suite
 from exdirect.benchmark.config.entries import Entry
 from exdirect.benchmark.config.layout import REFERENCES, Layout
 from exdirect.benchmark.files import StudyError, content_digest, digest
 from exdirect.benchmark.names import match_name
 from exdirect.benchmark.suites.budgets import Budget
+from exdirect.benchmark.suites.suite import Suite
 from exdirect.support.names import fold
 
 if TYPE_CHECKING:
-    from exdirect.benchmark.summary import SolverInfo, Study, SuiteInfo
+    from exdirect.benchmark.summary import SolverInfo, Study
 
 
 @dataclass(frozen=True)
@@ -37,10 +36,10 @@ class Field:
 
         return read_problems(self.folder) or self.study.described_problems()
 
-    def suites(self, local: Mapping[str, Definition]) -> dict[str, Suite]:
+    def suites(self, local: Mapping[str, Suite]) -> dict[str, Suite]:
         """Its suites as they were first run. `local` only names their libraries."""
         firsts = [info for info in self.study.suites if info.name == info.definition]
-        return {info.name: _suite_of(info, local) for info in firsts}
+        return {s.name: replace(s, libraries=local.get(s.name, s).libraries) for s in firsts}
 
     def ran(self, solver: str, suite: str) -> bool:
         experiments = self.study.experiments.values()
@@ -103,7 +102,7 @@ class Field:
                 f"{where}: the limits of {key} in {self.folder} ({limits or 'none'}) are not the "
                 f"preset's ({entry.limits or 'none'}). Restore them, or renew that solver too."
             )
-        then, now = _design(_suite_of(self.study.suite(suite.name), {})), _design(suite)
+        then, now = _design(self.study.suite(suite.name)), _design(suite)
         if changed := [name for name in now if now[name] != then[name]]:
             raise StudyError(
                 f"{where}: the {' and '.join(changed)} of {suite.name} are not those in "
@@ -138,39 +137,12 @@ def open_field(given: str, layout: Layout, own_results: Path, where: str) -> Fie
     return Field(fold(given) if folder in named.values() else given, folder, study)
 
 
-def _suite_of(info: "SuiteInfo", local: Mapping[str, Definition]) -> Suite:
-    series: dict[str, list[str]] = {}
-    for problem in info.problems:
-        series.setdefault(re.sub(r"/[0-9]+$", "/", problem), []).append(problem)
-    definition = Definition(
-        info.definition,
-        title=info.title,
-        family=info.family,
-        variant=info.variant,
-        series=tuple(map(tuple, series.values())),
-        kind=info.kind,
-        targets=tuple(target.key for target in info.targets),
-        headline=info.headline,
-        tolerances={p: tuple(target.on(p) for target in info.targets) for p in info.problems},
-        outside=info.outside,
-        tuning=info.tuning,
-        tuning_note=info.tuning_note,
-        protocol=info.protocol,
-        functions=dict(zip(info.problems, info.functions, strict=True)),
-        groups=dict(zip(info.problems, info.groups, strict=True)),
-        libraries=local[info.definition].libraries if info.definition in local else (),
-    )
-    budget = Budget.parse(info.budget_rule or info.budget, info.name)
-    return Suite(info.name, definition, info.problems, budget, info.seeds or 1)
-
-
 def _design(suite: Suite) -> dict[str, Any]:
-    definition = suite.definition
-    targets = definition.targets, [definition.tolerances[problem] for problem in suite.problems]
+    tolerances = [[each.on(problem) for each in suite.targets] for problem in suite.problems]
     return {
         "problems": suite.problems,
-        "budgets": suite.budget,
+        "budgets": suite.budget_rule or suite.budget,
         "seeds": suite.seeds,
-        "protocol": definition.protocol,
-        "targets": (*targets, definition.kind == "distance"),
+        "protocol": suite.protocol,
+        "targets": ([each.key for each in suite.targets], tolerances, suite.by_value),
     }

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from exdirect.benchmark.config.definitions import Definition, Suite, read_definitions
+from exdirect.benchmark.config.definitions import read_definitions
 from exdirect.benchmark.config.entries import Entry, read_entries
 from exdirect.benchmark.config.field import Field, open_field
 from exdirect.benchmark.config.layout import DEFAULT_PRESET, Layout
@@ -15,6 +15,7 @@ from exdirect.benchmark.config.solvers import Solve, find_solvers
 from exdirect.benchmark.files import StudyError
 from exdirect.benchmark.names import COMPARE, match_name, matches
 from exdirect.benchmark.suites.budgets import Budget
+from exdirect.benchmark.suites.suite import Suite
 from exdirect.support.names import fold
 
 if TYPE_CHECKING:
@@ -201,7 +202,7 @@ class _Reader:
         self,
         preset: Preset,
         solvers: dict[str, Path | Solve],
-        definitions: dict[str, Definition],
+        definitions: dict[str, Suite],
         default_size: Size,
     ) -> None:
         self.preset = preset
@@ -252,14 +253,14 @@ class _Reader:
     def select(self, experiment: str, listed: Any, where: str) -> dict[str, Size]:
         sizes = _sizes(listed, [self.definitions], where)
         for name, definition in self.definitions.items():
-            if experiment == "main" and definition.in_every_preset:
+            if experiment == "main" and "in_every_preset" in definition.stated:
                 sizes.setdefault(name, {})
         return sizes
 
     def sized(self, name: str, size: Size) -> Suite:
-        definition, size = self.definitions[name], self.default_size | size
-        problems = definition.problems(size.get("instances"))
-        return Suite(name, definition, problems, size["budget"], size["seeds"])
+        size = self.default_size | size
+        suite = self.definitions[name].first(size.get("instances"))
+        return replace(suite.with_budget(size["budget"]), seeds=size["seeds"])
 
 
 class _AgainstReader(_Reader):
@@ -269,7 +270,7 @@ class _AgainstReader(_Reader):
         self,
         preset: Preset,
         solvers: dict[str, Path | Solve],
-        definitions: dict[str, Definition],
+        definitions: dict[str, Suite],
         default_size: Size,
         stored: Field,
         stated: dict[str, Any],
@@ -284,18 +285,20 @@ class _AgainstReader(_Reader):
         preset.stored_field, preset.against, preset.seed = stored, True, study.seed
         preset.time_limit = stated.get("time_limit", study.time_limit or preset.time_limit)
 
-    def narrow_to(self, given: Definition) -> None:
+    def narrow_to(self, given: Suite) -> None:
         """Keep just these problems of the stored suite of that name, if there is one."""
         if (suite := self.stored_suites.get(given.name)) is None:
             return
-        stored = suite.definition
-        same = given.tolerances.items() <= stored.tolerances.items()
-        if not same or given.protocol != stored.protocol:
+        same = set(given.problems) <= set(suite.problems) and all(
+            [t.tolerance for t in given.targets_on(p)] == [t.tolerance for t in suite.targets_on(p)]
+            for p in given.problems
+        )
+        if not same or given.protocol != suite.protocol:
             raise StudyError(
                 f"{self.where}: the stored study {self.field.name!r} has a suite {given.name!r} "
                 "with other problems, targets or protocol. Give yours another name under `suites`."
             )
-        self.stored_suites[given.name] = replace(suite, problems=given.problems())
+        self.stored_suites[given.name] = suite.only(given.problems)
 
     def add_experiment(self, name: str, experiment: dict[str, Any], where: str) -> None:
         super().add_experiment(name, experiment, where)
@@ -332,13 +335,12 @@ class _AgainstReader(_Reader):
             return super().sized(name, size)
         suite, size = self.stored_suites[name], self.stated_size | size
         where = f"{self.where}, on {name}"
-        self.field.refuse_another("budget", size.get("budget", suite.budget), suite.budget, where)
-        most = max(map(len, suite.definition.series))
-        if size.get("instances", most) > most:
-            self.field.refuse_another("instances", size["instances"], most, where)
-        chosen = set(suite.definition.problems(size.get("instances")))
-        problems = tuple(problem for problem in suite.problems if problem in chosen)
-        return replace(suite, problems=problems, seeds=size.get("seeds", suite.seeds))
+        budget = suite.budget_rule or suite.budget
+        self.field.refuse_another("budget", size.get("budget", budget), budget, where)
+        instances = size.get("instances")
+        if instances and instances > 1 and suite.first(instances - 1).problems == suite.problems:
+            self.field.refuse_another("instances", instances, "fewer", where)
+        return replace(suite.first(instances), seeds=size.get("seeds", suite.seeds or 1))
 
 
 def _size(settings: dict[str, Any] | None, where: str) -> Size:

@@ -5,20 +5,22 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from exdirect.benchmark.config.definitions import LADDER, Definition, Suite, read_definitions
+from exdirect.benchmark.config.definitions import LADDER, read_definitions
 from exdirect.benchmark.config.entries import Entry
 from exdirect.benchmark.config.settings import parse_scalar
 from exdirect.benchmark.config.solvers import find_solvers, read_solver
 from exdirect.benchmark.files import StudyError
 from exdirect.benchmark.names import match_name
-from exdirect.benchmark.plan.study import Plan, budgets_of, derive_seed
+from exdirect.benchmark.plan.study import Plan, derive_seed
 from exdirect.benchmark.suites.budgets import Budget
 from exdirect.benchmark.suites.protocol import SuiteProtocol
+from exdirect.benchmark.suites.suite import Suite
+from exdirect.benchmark.suites.targets import Kind, Target
 from exdirect.problems import Problem
 from exdirect.support.names import fold, unknown
 
 # For a problem whose suite the preset does not run.
-DEFAULT_BUDGET = Budget(1000, per_variable=True)
+DEFAULT_BUDGET = Budget(per_variable=1000)
 
 
 @dataclass(frozen=True)
@@ -76,20 +78,19 @@ def choose_run(
     if obstacle := entry.solver.obstacle(loaded.dimension, loaded.n_constraints):
         raise StudyError(f"{entry.solver.name} {obstacle}, so it cannot be run on {name}.")
 
-    unsized = {k: Suite(k, d, (), DEFAULT_BUDGET, 1) for k, d in definitions.items()}
+    unsized = {k: suite.with_budget(DEFAULT_BUDGET) for k, suite in definitions.items()}
     suites = plan.preset.suites | {k: s for k, s in unsized.items() if k not in plan.preset.suites}
     if suite is not None:
         suite = match_name(suite, suites, "suite", "--suite")
         suites = {suite: suites[suite]}
-    chosen, tolerances = _suite_of(name, list(suites.values()))
+    chosen, targets = _suite_of(name, list(suites.values()), definitions)
     if chosen is None and suite is not None:
         raise StudyError(f"--suite: {suite} does not have the problem {name}.")
-    kind = (chosen and chosen.definition.kind) or "absolute"
-    if kind == "distance" and (loaded.optimum is None or loaded.optimum.x is None):
+    if not targets[0].by_value and (loaded.optimum is None or loaded.optimum.x is None):
         raise StudyError(f"Targets of distance need the optimum's x of {name!r}.")
-    budgets = (DEFAULT_BUDGET,) if chosen is None else budgets_of(entry, chosen)
+    allowed = DEFAULT_BUDGET if chosen is None else entry.budget_on(chosen, name)
     if budget is not None:
-        budgets = (Budget.parse(budget, "--budget"),)
+        allowed = Budget.parse(budget, "--budget")
     return SingleRun(
         entry,
         name,
@@ -97,10 +98,10 @@ def choose_run(
         suite=None if chosen is None else chosen.name,
         replicate=seed,
         seed=derive_seed(plan.preset.seed, entry.solver.name, name, seed),
-        budget=min(each.trials(loaded.dimension) for each in budgets),
-        kind=kind,
-        tolerances=tolerances,
-        protocol=SuiteProtocol() if chosen is None else chosen.definition.protocol,
+        budget=allowed.trials(loaded.dimension),
+        kind=targets[0].kind,
+        tolerances=tuple(target.on(name) for target in targets),
+        protocol=SuiteProtocol() if chosen is None else chosen.protocol,
     )
 
 
@@ -155,12 +156,12 @@ def _listed(value: Any, default: Any) -> Any:
     return value
 
 
-def _problem(plan: Plan, given: str, definitions: dict[str, Definition]) -> tuple[str, Problem]:
+def _problem(plan: Plan, given: str, definitions: dict[str, Suite]) -> tuple[str, Problem]:
     """The problem's name as suites spell it, which its seeds depend on, and the problem."""
     own, path = plan.own_problems, Path(given)
     if path.suffix.lower() == ".py" and path.is_file():
         own.files[given := path.stem] = path
-    listed = {problem for each in definitions.values() for problem in each.tolerances}
+    listed = {problem for each in definitions.values() for problem in each.problems}
     names = [*listed, *own.files, *own.given, *plan.problems()]
     name = {fold(each): each for each in names}.get(fold(given), fold(given))
     is_own = name in own.given or own.file(name) is not None
@@ -175,14 +176,18 @@ def _problem(plan: Plan, given: str, definitions: dict[str, Definition]) -> tupl
     return problem.name if is_alias else name, problem
 
 
-def _suite_of(name: str, suites: list[Suite]) -> tuple[Suite | None, tuple[float, ...]]:
-    """The first suite with the problem, or else with another of its series, and the tolerances."""
+def _suite_of(
+    name: str, suites: list[Suite], definitions: dict[str, Suite]
+) -> tuple[Suite | None, tuple[Target, ...]]:
+    """The first suite with the problem, or else with another of its series, and the targets."""
     for suite in sorted(suites, key=lambda suite: name not in suite.problems):
-        if name in suite.definition.tolerances:
-            return suite, tuple(suite.definition.tolerances[name])
+        for whole in (suite, definitions.get(suite.definition, suite)):
+            if name in whole.problems:
+                return suite, whole.targets_on(name)
     series, _, number = name.rpartition("/")
     for suite in suites if series and number.isdecimal() else ():
-        for other, tolerances in suite.definition.tolerances.items():
+        whole = definitions.get(suite.definition, suite)
+        for other in whole.problems:
             if other.rpartition("/")[0] == series:
-                return suite, tuple(tolerances)
-    return None, tuple(LADDER)
+                return suite, whole.targets_on(other)
+    return None, tuple(Target.of(Kind.ABSOLUTE, tolerance) for tolerance in LADDER)

@@ -7,7 +7,6 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from exdirect.benchmark.config.definitions import Suite
 from exdirect.benchmark.config.field import Field
 from exdirect.benchmark.config.sources import Source
 from exdirect.benchmark.files import (
@@ -23,6 +22,7 @@ from exdirect.benchmark.plan.study import CHANGED, Plan
 from exdirect.benchmark.store.dependencies import Dependencies, Observer
 from exdirect.benchmark.suites import signatures
 from exdirect.benchmark.suites.base_functions import function_of
+from exdirect.benchmark.suites.suite import Suite
 
 FORMAT = "exdirect-instances"
 FORMAT_VERSION = 3
@@ -180,10 +180,10 @@ def _otherwise(plan: Plan) -> str:
 
 
 def _check_kind(suite: Suite, name: str, instance: dict[str, Any]) -> None:
-    kind = suite.definition.kind
+    kind = suite.targets_on(name)[0].kind
     if kind == "distance" and instance["x"] is None:
         raise StudyError(f"The suite {suite.name!r} needs the optimum's x of {name!r}.")
-    if suite.definition.protocol.score and instance["value"] is None:
+    if suite.protocol.score and instance["value"] is None:
         raise StudyError(
             f"The suite {suite.name!r} has COCO's score, which needs the optimum of {name!r}."
         )

@@ -39,7 +39,7 @@ def _lock(plan: Plan) -> None:
 def check_imports(plan: Plan, entries: Iterable[Entry]) -> None:
     """Import the solvers, and look for the libraries that the suites name."""
     for name, suite in plan.preset.suites.items():
-        for module in suite.definition.libraries:
+        for module in suite.libraries:
             if importlib.util.find_spec(module.partition(".")[0]) is None:
                 raise missing_library(module, f"The suite {name!r}")
     for entry in entries:
@@ -51,8 +51,7 @@ def memory_mb(batch: Batch) -> int:
     """Enough for the imports and for the largest run; docs/cluster.md has the measurements."""
     suites = {suite.name: suite for suite, _ in batch.problems}.values()
     kilobytes = [
-        nominal_budget(batch.entry, s) * _kilobytes_a_trial(batch, s.definition.family)
-        for s in suites
+        nominal_budget(batch.entry, s) * _kilobytes_a_trial(batch, s.family) for s in suites
     ]
     return 2000 + max(kilobytes) // 1000
 

@@ -10,7 +10,6 @@ from functools import cache, cached_property, partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from exdirect.benchmark.config.definitions import Suite
 from exdirect.benchmark.config.entries import Entry
 from exdirect.benchmark.config.installation import version
 from exdirect.benchmark.config.layout import Layout, slug
@@ -21,8 +20,9 @@ from exdirect.benchmark.files import StudyError, digest
 from exdirect.benchmark.plan.forking import in_child
 from exdirect.benchmark.store.dependencies import DependencyFiles, States
 from exdirect.benchmark.store.run_files import RunFile, read_runs
-from exdirect.benchmark.suites.budgets import NOMINAL_DIMENSION, Budget
+from exdirect.benchmark.suites.budgets import Budget
 from exdirect.benchmark.suites.protocol import SuiteProtocol
+from exdirect.benchmark.suites.suite import Suite
 
 if TYPE_CHECKING:
     from exdirect.problems import Problem
@@ -44,14 +44,13 @@ class Run:
     problem: str
     replicate: int
     seed: int
-    budgets: tuple[Budget, ...]
+    allowed: Budget
     kind: str
     tolerances: Sequence[float]
     protocol: SuiteProtocol
 
     def budget(self, dimension: int) -> int:
-        """The lesser of the suite's budget and the solver's own."""
-        return min(budget.trials(dimension) for budget in self.budgets)
+        return self.allowed.trials(dimension)
 
 
 @dataclass(frozen=True)
@@ -127,15 +126,15 @@ class Plan:
         entry = batch.entry
         fingerprint = self._entry_fingerprint(entry)
         for suite, problem in batch.problems:
-            definition, budgets = suite.definition, budgets_of(entry, suite)
-            place = suite.name, definition.name, problem
-            targets = definition.kind or "absolute", definition.tolerances[problem]
-            content = fingerprint, self._problem_fingerprint(suite.name, problem), str(budgets)
+            budget, own = entry.budget_on(suite, problem), suite.targets_on(problem)
+            place = suite.name, suite.definition, problem
+            targets = own[0].kind, tuple(target.on(problem) for target in own)
+            content = fingerprint, self._problem_fingerprint(suite.name, problem), str(budget)
             for replicate in range(_replicates(entry, suite)):
                 seed = derive_seed(self.preset.seed, entry.solver.name, problem, replicate)
                 # A program's list of trials needs a key for each suite that has the problem.
                 key = digest(content, seed, suite.name if entry.solver.external else None)
-                yield Run(key, *place, replicate, seed, budgets, *targets, definition.protocol)
+                yield Run(key, *place, replicate, seed, budget, *targets, suite.protocol)
 
     def load_problem(self, name: str) -> "Problem":
         return self.own_problems.load(name)
@@ -147,7 +146,7 @@ class Plan:
     def instances_fingerprint(self) -> str:
         suites = self.preset.suites.values()
         problems = [self._problem_fingerprint(s.name, p) for s in suites for p in s.problems]
-        kinds = [suite.definition.kind for suite in suites]
+        kinds = [suite.kind for suite in suites]
         return self.dependencies.name_for(digest(problems, kinds, self._field_fingerprint))
 
     def reproduction_fingerprint(self) -> str:
@@ -178,10 +177,10 @@ class Plan:
 
     def _problem_fingerprint_of(self, suite: str, problem: str) -> str:
         """Tolerances on values are left out: a run's records answer for any that it reached."""
-        path, definition = self.problem_file(problem), self.preset.suites[suite].definition
+        path, chosen = self.problem_file(problem), self.preset.suites[suite]
         code = None if path is None else self._file_fingerprint(path)
-        distances = definition.tolerances[problem] if definition.kind == "distance" else None
-        return digest(problem, code, distances, repr(definition.protocol))
+        distances = [each.tolerance for each in chosen.targets_on(problem) if not each.by_value]
+        return digest(problem, code, distances, repr(chosen.protocol))
 
     def _suites_of(self, entry: Entry) -> list[Suite]:
         experiments = self.preset.experiments.values()
@@ -196,16 +195,16 @@ class Plan:
         contents: list[list[object]] = [[]]
         sizes = [0]
         for suite in self._suites_of(entry):
-            definition, replicates = suite.definition, _replicates(entry, suite)
+            replicates = _replicates(entry, suite)
             trials = nominal_budget(entry, suite) * replicates
-            shared = digest(suite.name, replicates, str(budgets_of(entry, suite)), definition.kind)
             for problem in suite.problems:
                 if sizes[-1] and trials and sizes[-1] + trials > limit:
                     groups.append([])
                     contents.append([])
                     sizes.append(0)
                 groups[-1].append((suite, problem))
-                last_target = min(definition.tolerances[problem]) if trials else None
+                shared = suite.name, replicates, str(entry.budget_on(suite, problem))
+                last_target = repr(suite.targets_on(problem)[-1]) if trials else None
                 contents[-1] += shared, self._problem_fingerprint(suite.name, problem), last_target
                 sizes[-1] += trials
         common = (
@@ -221,21 +220,15 @@ class Plan:
         return batches
 
 
-def budgets_of(entry: Entry, suite: Suite) -> tuple[Budget, ...]:
-    """The suite's budget, and the entry's own if it has one there. The lesser holds."""
-    own = entry.budget_on(suite.definition.name)
-    return (suite.budget,) if own is None else (suite.budget, own)
-
-
 def nominal_budget(entry: Entry, suite: Suite) -> int:
     """The trials by which a run is sized before its problem is built; 0 if it is left out."""
-    if not entry.takes_suite(suite.definition.name):
+    if not entry.takes_suite(suite.definition):
         return 0
-    return min(budget.trials(NOMINAL_DIMENSION) for budget in budgets_of(entry, suite))
+    return entry.budget_on(suite, suite.problems[0]).trials(None)
 
 
 def _replicates(entry: Entry, suite: Suite) -> int:
-    return entry.options.get("seeds", suite.seeds) if entry.solver.random else 1
+    return entry.options.get("seeds", suite.seeds or 1) if entry.solver.random else 1
 
 
 def derive_seed(study_seed: int, solver: str, problem: str, replicate: int) -> int:

@@ -78,7 +78,7 @@ class Job:
         """Of Python, this package, the suites' libraries and those that the solver imported."""
         suites = self._plan.preset.suites.values()
         names = {"numba", "numpy", "scipy", *imported}
-        names |= {name for suite in suites for name in suite.definition.libraries}
+        names |= {name for suite in suites for name in suite.libraries}
         return {
             "python": platform.python_version(),
             "exdirect": importlib.metadata.version("exdirect"),

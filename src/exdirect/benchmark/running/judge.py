@@ -17,8 +17,8 @@ _SHRINKAGE, _ROUNDING = 1e-3, 1e-13
 _MOST_NEWTON_STEPS = 20
 
 
-def is_feasible(value: float, constraints: Array) -> bool:
-    return math.isfinite(value) and all(g <= 0 for g in constraints.tolist())
+def is_feasible(value: float, constraints: Array, tolerance: float = 0.0) -> bool:
+    return math.isfinite(value) and all(g <= tolerance for g in constraints.tolist())
 
 
 class Judge:
@@ -33,6 +33,7 @@ class Judge:
     ) -> None:
         self._problem = problem
         self._penalised = protocol.score == "coco"
+        self._slack = protocol.feasibility_tolerance
         self._optimum = self._floor = -math.inf
         self._centre: Array | None = None
         self._levels = [-math.inf] * len(tolerances)
@@ -53,14 +54,14 @@ class Judge:
     def score(self, value: float, constraints: Array) -> float:
         """The value if it is feasible, else infinity; or COCO's f* + (f − f*)⁺ + Σg⁺."""
         if not self._penalised:
-            return value if is_feasible(value, constraints) else math.inf
+            return value if is_feasible(value, constraints, self._slack) else math.inf
         violation = sum(g for g in constraints.tolist() if not g <= 0)
         failed = not math.isfinite(value) or math.isnan(violation)
         return math.inf if failed else max(value, self._optimum) + violation
 
     def may_score(self, constraints: Array) -> np.ndarray:
         """Which rows of constraint values allow a finite score."""
-        return np.asarray((constraints <= 0).all(axis=1) | self._penalised)
+        return np.asarray((constraints <= self._slack).all(axis=1) | self._penalised)
 
     def reached(self, point: Array, score: float) -> list[bool]:
         """For each target, whether a point with that score reaches it."""

@@ -84,7 +84,9 @@ class Meter:
 
         if self.noisy:
             self._noise = Noise(problem, protocol, seed)
-            self._recommendation = Recommendation(self._evaluated, self._judge_recommendation)
+            self._recommendation = Recommendation(
+                self._evaluated, self._judge_recommendation, protocol.feasibility_tolerance
+            )
         # Values that trials observed when the solver had asked only for their constraints.
         self._unread: dict[bytes, float] = {}
         # The trial of the latest recommendation, and the hits before that trial.

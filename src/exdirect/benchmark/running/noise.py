@@ -45,8 +45,9 @@ class Recommendation:
         self,
         evaluate: Callable[[Array], tuple[float, Array]],
         on_change: Callable[[Array, float, Array], None],
+        tolerance: float,
     ) -> None:
-        self._evaluate, self._on_change = evaluate, on_change
+        self._evaluate, self._on_change, self._tolerance = evaluate, on_change, tolerance
         self._to_beat = math.inf
         self._trials = self._evaluations = 0
         self._chosen = b""
@@ -54,7 +55,7 @@ class Recommendation:
 
     def add_trial(self, point: Array, value: float, constraints: Array, observed: float) -> None:
         self._trials += 1
-        if observed < self._to_beat and is_feasible(observed, constraints):
+        if observed < self._to_beat and is_feasible(observed, constraints, self._tolerance):
             self._to_beat = observed
             self._on_change(point, value, constraints)
         self.settle()

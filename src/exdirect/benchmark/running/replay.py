@@ -26,8 +26,9 @@ from exdirect.benchmark.plan.choice import choose_entry
 from exdirect.benchmark.plan.study import Plan, derive_seed
 from exdirect.benchmark.running.attempt import Attempt, make_run
 from exdirect.benchmark.running.external import TrialList
+from exdirect.benchmark.suites.suite import Suite
 from exdirect.benchmark.summary.storage import Summary
-from exdirect.benchmark.summary.study import SolverInfo, SuiteInfo
+from exdirect.benchmark.summary.study import SolverInfo
 from exdirect.benchmark.task import Task
 from exdirect.problems import Problem
 from exdirect.support.arrays import Floats
@@ -49,7 +50,7 @@ class _StoredRun:
     request: PlacementRequest
     name: str
     solver: SolverInfo
-    suite: SuiteInfo
+    suite: Suite
     seed: int
     budget: int
     trials: int

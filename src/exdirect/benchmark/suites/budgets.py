@@ -13,10 +13,10 @@ NOMINAL_DIMENSION = 10
 
 @dataclass(frozen=True)
 class Budget:
-    """`count` trials, for each variable if `per_variable`."""
+    """At most `most` trials, and at most `per_variable` for each variable."""
 
-    count: int
-    per_variable: bool = False
+    most: int = MOST_TRIALS
+    per_variable: int = MOST_TRIALS
 
     @classmethod
     def parse(cls, given: int | str, where: str) -> Self:
@@ -31,10 +31,17 @@ class Budget:
                 f"{where}: {given!r} is no budget. Give a whole number of trials from 1 to "
                 f"{MOST_TRIALS:,}, or a multiple of the number of variables, such as 300N."
             )
-        return cls(int(count), found is not None)
+        return cls(per_variable=int(count)) if found else cls(int(count))
 
     def __str__(self) -> str:
-        return f"{self.count}N" if self.per_variable else str(self.count)
+        if self.per_variable == MOST_TRIALS:
+            return str(self.most)
+        rule = f"{self.per_variable}N"
+        return rule if self.most == MOST_TRIALS else f"min({self.most}, {rule})"
 
-    def trials(self, dimension: int) -> int:
-        return min(self.count * dimension, MOST_TRIALS) if self.per_variable else self.count
+    def capped(self, other: Self) -> Self:
+        """The lesser of the two, whatever the number of variables."""
+        return type(self)(min(self.most, other.most), min(self.per_variable, other.per_variable))
+
+    def trials(self, dimension: int | None) -> int:
+        return min(self.most, self.per_variable * (dimension or NOMINAL_DIMENSION))

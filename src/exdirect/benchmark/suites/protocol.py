@@ -11,19 +11,21 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class SuiteProtocol:
-    """A suite's keys `noise`, `start` and `score`.
+    """A suite's keys `noise`, `start`, `score` and `feasibility_tolerance`.
 
     Attributes:
         absolute_noise: The standard deviation of normal noise that is added to the objective.
         relative_noise: The same, as a share of the objective's size.
         start: "coco" gives solvers COCO's feasible start as their first guess.
         score: "coco" scores any trial by f* + (f − f*)⁺ + Σg⁺. Otherwise only feasible ones count.
+        feasibility_tolerance: A trial is feasible if no constraint value is above this.
     """
 
     absolute_noise: float = 0.0
     relative_noise: float = 0.0
     start: str | None = None
     score: str | None = None
+    feasibility_tolerance: float = 0.0
 
     @property
     def noisy(self) -> bool:

@@ -3,11 +3,15 @@
 A summary is a folder of two JSON files and three tables; docs/formats.md lists their fields.
 """
 
+from exdirect.benchmark.suites.suite import Suite
+from exdirect.benchmark.suites.targets import Target
 from exdirect.benchmark.summary.failures import try_command
 from exdirect.benchmark.summary.scoring import retarget
 from exdirect.benchmark.summary.storage import Summary, read_study, read_summary, write_summary
-from exdirect.benchmark.summary.study import Experiment, SolverInfo, Study, SuiteInfo, Target
+from exdirect.benchmark.summary.study import Experiment, SolverInfo, Study
 from exdirect.benchmark.summary.tables import RECORD_COLUMNS, RUN_COLUMNS, STATUSES, TIMING_COLUMNS
+
+SuiteInfo = Suite  # Its released name.
 
 __all__ = [
     "RECORD_COLUMNS",
@@ -17,6 +21,7 @@ __all__ = [
     "Experiment",
     "SolverInfo",
     "Study",
+    "Suite",
     "SuiteInfo",
     "Summary",
     "Target",

@@ -12,7 +12,8 @@ from typing import TYPE_CHECKING, Any
 from exdirect.benchmark.files import StudyError
 from exdirect.benchmark.names import LEFT_OUT
 from exdirect.benchmark.suites.base_functions import function_of, group_of
-from exdirect.benchmark.suites.targets import scale_of
+from exdirect.benchmark.suites.suite import Suite
+from exdirect.benchmark.suites.targets import Kind
 from exdirect.benchmark.summary.records import Records
 from exdirect.benchmark.summary.scoring import (
     StoredRun,
@@ -22,11 +23,10 @@ from exdirect.benchmark.summary.scoring import (
     stored_runs,
 )
 from exdirect.benchmark.summary.storage import Summary, read_summary
-from exdirect.benchmark.summary.study import Experiment, SolverInfo, Study, SuiteInfo, Target
+from exdirect.benchmark.summary.study import Experiment, SolverInfo, Study
 from exdirect.benchmark.summary.tables import TIMING_COLUMNS, table_of
 
 if TYPE_CHECKING:
-    from exdirect.benchmark.config.definitions import Suite
     from exdirect.benchmark.plan.instances import Instances
     from exdirect.benchmark.plan.study import Plan
     from exdirect.benchmark.store.run_files import FinishedRun, RunFile
@@ -52,7 +52,7 @@ def summarise(plan: Plan, instances: Instances, made: Mapping[str, RunFile]) -> 
             replace(gathered.solvers[key], key=key, label=label)
             for key, label in preset.labels().items()
         ),
-        suites=tuple(_describe_suite(plan, suite, problems) for suite in preset.suites.values()),
+        suites=tuple(_measured(plan, suite, problems) for suite in preset.suites.values()),
         experiments={
             name: Experiment(tuple(keys), tuple(suites))
             for name, (keys, suites) in preset.experiments.items()
@@ -123,7 +123,7 @@ class _Gathered:
         if run.best_x is not None:
             self._points.setdefault((run.problem, objectives[-1]), run.best_x)
         # Hits of values come from the records, as the tolerances may have changed since the run.
-        targets = suite.definition.targets
+        targets = [target.key for target in suite.targets]
         hits = dict(zip(targets, run.hits, strict=True)) if run.kind == "distance" else {}
         records = Records(list(map(int, trials)), objectives, [0] * len(trials))
         return StoredRun(*head, run.trials, records, hits)
@@ -165,9 +165,9 @@ class _Gathered:
         """Say that a stored solver has no runs on the suite."""
         self.timings[key, suite.name] = 0, None, None
         for name in suite.problems:
-            budget = suite.budget.trials(self.instances[name]["dimension"])
+            budget = suite.budget_on(name).trials(self.instances[name]["dimension"])
             head = name, 0, "not-applicable", LEFT_OUT[0], budget
-            hits = dict.fromkeys(suite.definition.targets)
+            hits = dict.fromkeys(target.key for target in suite.targets)
             self.results[key, suite.name].append(StoredRun(*head, 0, Records(), hits))
 
     def problems(self) -> Instances:
@@ -210,53 +210,43 @@ def _timing(runs: list[FinishedRun]) -> Timing:
     )
 
 
-def _describe_suite(plan: Plan, suite: Suite, problems: Instances) -> SuiteInfo:
-    definition, field = suite.definition, plan.preset.stored_field
+def _measured(plan: Plan, suite: Suite, problems: Instances) -> Suite:
+    """The suite with what its problems and the runs showed."""
     members = [problems[name] for name in suite.problems]
     sources = tuple(map(_source, members))
-    kind = definition.kind or ("reduction" if set(sources) == {"best-found"} else "absolute")
+    if set(sources) == {"best-found"} and not suite.optima and "kind" not in suite.stated:
+        suite = replace(
+            suite, targets=tuple(replace(t, kind=Kind.REDUCTION) for t in suite.targets)
+        )
     optima = tuple(each["best" if each["value"] is None else "value"] for each in members)
     dimensions = tuple(each["dimension"] for each in members)
-    budgets = tuple(map(suite.budget.trials, dimensions))
-    available, seeds = len(definition.problems()), suite.seeds
-    if field is not None and plan.preset.against and definition.name in plan.preset.stored_suites:
-        stored = field.study.suite(definition.name)
-        available, seeds = stored.available, stored.seeds or 1
-    return SuiteInfo(
-        name=suite.name,
-        definition=definition.name,
-        title=definition.title,
-        family=definition.family,
+    budgets = tuple(suite.budget_on(p).trials(problems[p]["dimension"]) for p in suite.problems)
+    field = plan.preset.stored_field
+    if field is not None and plan.preset.against and suite.definition in plan.preset.stored_suites:
+        suite = replace(suite, seeds=field.study.suite(suite.definition).seeds or 1)
+    return replace(
+        suite,
         dimension=dimensions[0] if len(set(dimensions)) == 1 else None,
-        variant=definition.variant,
         constrained=any(each["n_constraints"] for each in members),
-        problems=suite.problems,
-        available=available,
         budget=max(budgets),
-        targets=tuple(_describe_target(suite, kind, i) for i in range(len(definition.targets))),
-        headline=definition.headline,
         proven=set(sources) == {"proven"},
         optima=optima,
         dimensions=dimensions,
         budgets=budgets,
         sources=sources,
         scales=tuple(
-            scale_of(kind, optimum or 0.0, each.get("start"))
-            for optimum, each in zip(optima, members, strict=True)
+            suite.targets_on(name)[0].scale(optimum, problems[name].get("start"))
+            for name, optimum in zip(suite.problems, optima, strict=True)
         ),
         best=tuple(each["best"] for each in members),
-        budget_rule=str(suite.budget) if suite.budget.per_variable else None,
-        seeds=seeds,
-        outside=definition.outside,
-        tuning=definition.tuning,
-        tuning_note=definition.tuning_note,
         functions=tuple(
-            definition.functions.get(name) or problems[name].get("instance_of") or function_of(name)
-            for name in suite.problems
+            named or problems[name].get("instance_of") or function_of(name)
+            for name, named in zip(suite.problems, suite.functions, strict=True)
         ),
-        groups=tuple(definition.groups.get(name) or group_of(name) for name in suite.problems),
-        protocol=definition.protocol,
-        noisy=definition.protocol.noisy or any(each.get("noisy") for each in members),
+        groups=tuple(
+            named or group_of(p) for p, named in zip(suite.problems, suite.groups, strict=True)
+        ),
+        noisy=suite.protocol.noisy or any(each.get("noisy") for each in members),
         with_equalities=tuple(p for p in suite.problems if problems[p].get("n_equalities")),
     )
 
@@ -265,15 +255,6 @@ def _source(problem: dict[str, Any]) -> str:
     if problem["value"] is None:
         return "best-found"
     return "proven" if problem["proven"] else "best-known"
-
-
-def _describe_target(suite: Suite, kind: str, index: int) -> Target:
-    definition = suite.definition
-    each = {problem: definition.tolerances[problem][index] for problem in suite.problems}
-    common = set(each.values())
-    if len(common) == 1:
-        return Target(definition.targets[index], kind, common.pop())
-    return Target(definition.targets[index], kind, None, each)
 
 
 def _commit(plan: Plan) -> str | None:

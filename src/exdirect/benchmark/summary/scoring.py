@@ -13,11 +13,12 @@ import pandas as pd
 
 from exdirect.benchmark.files import StudyError
 from exdirect.benchmark.names import match_name
-from exdirect.benchmark.suites.targets import level_of, target_key
+from exdirect.benchmark.suites.suite import Suite
+from exdirect.benchmark.suites.targets import Target, level_of, target_key
 from exdirect.benchmark.summary import tables
 from exdirect.benchmark.summary.records import LADDERS, Records, ladder
 from exdirect.benchmark.summary.storage import Summary
-from exdirect.benchmark.summary.study import SolverInfo, Study, SuiteInfo, Target
+from exdirect.benchmark.summary.study import SolverInfo, Study
 
 
 class StoredRun(NamedTuple):
@@ -70,7 +71,7 @@ def retarget(
     return replace(summary, study=study, runs=runs_table(study, stored_runs(summary)))
 
 
-def _with_targets(suite: SuiteInfo, tolerances: list[float]) -> SuiteInfo:
+def _with_targets(suite: Suite, tolerances: list[float]) -> Suite:
     by_key = {target_key(suite.kind, t): float(t) for t in sorted(tolerances, reverse=True)}
     targets = tuple(Target(key, suite.kind, tolerance) for key, tolerance in by_key.items())
     return replace(suite, targets=targets, headline=target_key(suite.kind, tolerances[0]))
@@ -129,7 +130,7 @@ def runs_table(study: Study, results: StoredRuns) -> pd.DataFrame:
 class _Scorer:
     """Gives the hits of a suite's runs, or says why one cannot be known."""
 
-    def __init__(self, suite: SuiteInfo, record_levels: int) -> None:
+    def __init__(self, suite: Suite, record_levels: int) -> None:
         self._suite = suite
         self._record_levels = record_levels
         self._origins = dict(
@@ -199,7 +200,7 @@ def records_table(study: Study, results: StoredRuns, record_levels: int) -> pd.D
     return table
 
 
-def _thinning_levels(suite: SuiteInfo, record_levels: int) -> dict[str, Any]:
+def _thinning_levels(suite: Suite, record_levels: int) -> dict[str, Any]:
     levels = {}
     columns = suite.problems, suite.optima, suite.scales, suite.sources
     for problem, optimum, scale, source in zip(*columns, strict=True):

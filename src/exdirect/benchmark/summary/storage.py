@@ -1,6 +1,6 @@
 """Writing a summary's folder, and reading one of any format."""
 
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import asdict, dataclass, field, fields, replace
 from pathlib import Path
 from typing import Any
 
@@ -8,13 +8,15 @@ import pandas as pd
 
 from exdirect.benchmark.files import StudyError, read_document, read_text, stored, write_document
 from exdirect.benchmark.suites.protocol import SuiteProtocol
+from exdirect.benchmark.suites.suite import Suite
+from exdirect.benchmark.suites.targets import Target
 from exdirect.benchmark.summary import consistency, tables
-from exdirect.benchmark.summary.study import Experiment, SolverInfo, Study, SuiteInfo, Target
+from exdirect.benchmark.summary.study import Experiment, SolverInfo, Study
 from exdirect.benchmark.summary.tables import REMEDY
 
 FORMAT = "exdirect-summary"
 PROBLEMS_FORMAT = "exdirect-problems"
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 FILES = ("study.json", "runs.csv", "timings.csv", "records.csv", "problems.json")
 
 
@@ -56,6 +58,8 @@ def write_summary(folder: str | Path, summary: Summary) -> None:
         "records.csv": tables.checksum(summary.records),
     }
     content = {**asdict(summary.study), "rows": rows, "checksums": checksums}
+    kept = [each.name for each in fields(Suite) if each.compare]
+    content["suites"] = [{name: suite[name] for name in kept} for suite in content["suites"]]
     write_document(folder / "study.json", FORMAT, FORMAT_VERSION, content)
 
 
@@ -143,15 +147,15 @@ def _parse_study(document: dict[str, Any]) -> Study:
     return Study(**document | parts)
 
 
-def _parse_suite(suite: dict[str, Any]) -> SuiteInfo:
-    fields: dict[str, Any] = {
+def _parse_suite(suite: dict[str, Any]) -> Suite:
+    given: dict[str, Any] = {
         name: tuple(v) if isinstance(v, list) else v for name, v in suite.items()
     }
-    fields["targets"] = tuple(Target(**target) for target in suite["targets"])
-    fields["protocol"] = SuiteProtocol(**suite.get("protocol", {}))
+    given["targets"] = tuple(Target(**target) for target in suite["targets"])
+    given["protocol"] = SuiteProtocol(**suite.get("protocol", {}))
     if isinstance(suite.get("tuning"), bool):
-        fields["tuning"] = "tuned" if suite["tuning"] else "unseen"
-    return SuiteInfo(**fields)
+        given["tuning"] = "tuned" if suite["tuning"] else "unseen"
+    return Suite(**given)
 
 
 def _with_seeds(study: Study, runs: pd.DataFrame) -> Study:

@@ -1,0 +1,193 @@
+"""A suite, from its definition to the summary."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any, Self
+
+from exdirect.benchmark.suites.base_functions import function_of, group_of
+from exdirect.benchmark.suites.budgets import Budget
+from exdirect.benchmark.suites.protocol import SuiteProtocol
+from exdirect.benchmark.suites.targets import Kind, Target
+from exdirect.benchmark.suites.tuning import CORRECTIONS
+
+DEFAULT_BUDGET = 1000
+# A best-known value is published to a few digits, so it is beaten only by this share of its size.
+BEATEN_BY = 1e-4
+_BY_PROBLEM = "problems", "optima", "dimensions", "budgets", "sources", "scales", "best"
+
+
+@dataclass(frozen=True)
+class Suite:
+    """Problems with their targets, protocol and budget.
+
+    A file defines it, a preset sizes it, and the summary adds what the problems and the runs
+    showed: `dimension` and the attributes after it. Tuples of values follow `problems`.
+
+    Attributes:
+        name: Equal to `definition`, unless an experiment runs the suite at a size of its own: then
+            it is "definition@experiment".
+        available: How many problems the definition has.
+        headline: The key of the target by which solvers are ranked.
+        outside: The problems were not written for this package.
+        tuning: What tuning saw of it: "unseen", other "instances" of its functions, results that
+            "guided" the design, or the problems that it was "tuned" on. None if it does not say.
+        functions: The function that each problem is an instance or variant of.
+        groups: The group of each problem's function, as COCO has them, or "".
+        budget: The largest of `budgets`, which follow `budget_rule`, such as "300N", if it is set.
+        seeds: Runs of a random solver on each problem.
+        series: The problems of each numbered range in the definition, and each single one.
+        libraries: The modules that its problems need.
+        stated: The keys that its definition gives.
+        dimension: None if the problems differ in it.
+        optima: The values from which targets are measured. None where no optimum is known and no
+            run was feasible.
+        sources: Where each of those comes from: "proven", "best-known" or "best-found".
+        scales: The unit of a tolerance: a target's level is optimum + tolerance · scale.
+        best: The least feasible value of any run, or None.
+        noisy: Some problem has noise, its own or the protocol's.
+        with_equalities: The problems on which their tolerance lets runs go below the optimum.
+    """
+
+    name: str
+    definition: str
+    title: str
+    family: str
+    variant: str | None
+    problems: tuple[str, ...]
+    available: int
+    targets: tuple[Target, ...]
+    headline: str
+    protocol: SuiteProtocol = field(default_factory=SuiteProtocol)
+    outside: bool = False
+    tuning: str | None = None
+    tuning_note: str = ""
+    functions: tuple[str, ...] = ()
+    groups: tuple[str, ...] = ()
+    budget: int = DEFAULT_BUDGET
+    budget_rule: str | None = None
+    budgets: tuple[int, ...] = ()
+    seeds: int | None = None
+
+    # A summary does not store these.
+    series: tuple[tuple[str, ...], ...] = field(default=(), compare=False)
+    libraries: tuple[str, ...] = field(default=(), compare=False)
+    stated: tuple[str, ...] = field(default=(), compare=False)
+
+    dimension: int | None = None
+    dimensions: tuple[int | None, ...] = ()
+    constrained: bool = False
+    proven: bool = False
+    optima: tuple[float | None, ...] = ()
+    sources: tuple[str, ...] = ()
+    scales: tuple[float, ...] = ()
+    best: tuple[float | None, ...] = ()
+    noisy: bool = False
+    with_equalities: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        """Work out what the summaries of earlier formats do not store."""
+        if self.tuning_note in CORRECTIONS:
+            grade, note = CORRECTIONS[self.tuning_note]
+            object.__setattr__(self, "tuning", grade)
+            object.__setattr__(self, "tuning_note", note)
+        if not self.optima:
+            return
+        count = len(self.problems)
+        implied = {
+            "dimensions": (self.dimension,) * count,
+            "budgets": (self.budget,) * count,
+            "sources": ("proven" if self.proven else "best-known",) * count,
+            "scales": map(self.targets[0].scale, self.optima),
+            "best": (None,) * count,
+            "functions": map(function_of, self.problems),
+            "groups": map(group_of, self.problems),
+        }
+        for name, values in implied.items():
+            if not getattr(self, name):
+                object.__setattr__(self, name, tuple(values))
+
+    @cached_property
+    def places(self) -> dict[str, int]:
+        """Each problem's index in `problems`."""
+        return {problem: place for place, problem in enumerate(self.problems)}
+
+    @property
+    def kind(self) -> Kind:
+        """The kind of all its targets."""
+        return self.targets[0].kind
+
+    @property
+    def by_value(self) -> bool:
+        """Whether none of its targets is a distance from the minimiser."""
+        return self.targets[0].by_value
+
+    def targets_on(self, problem: str) -> tuple[Target, ...]:
+        """Loosest first, each with the kind and tolerance that it has there."""
+        return tuple(target.for_problem(problem) for target in self.targets)
+
+    @cached_property
+    def _rule(self) -> Budget:
+        return Budget.parse(self.budget_rule or self.budget, self.name)
+
+    def budget_on(self, problem: str) -> Budget:
+        """By its rule, and within `budgets` as far as those are known."""
+        if self.budgets and problem in self.places:
+            return self._rule.capped(Budget(self.budgets[self.places[problem]]))
+        return self._rule
+
+    def with_budget(self, budget: Budget) -> Self:
+        rule = None if budget == Budget(budget.most) else str(budget)
+        return replace(self, budget=budget.trials(None), budget_rule=rule)
+
+    def first(self, instances: int | None) -> Self:
+        """With the first `instances` of each range, and every problem that is listed singly."""
+        series: dict[str, list[str]] = {}
+        for problem in () if self.series else self.problems:
+            series.setdefault(re.sub(r"/[0-9]+$", "/", problem), []).append(problem)
+        kept = {name for each in self.series or series.values() for name in each[:instances]}
+        return self.only([problem for problem in self.problems if problem in kept])
+
+    def only(self, problems: Sequence[str]) -> Self:
+        """With just these of its problems."""
+        columns = {name: getattr(self, name) for name in (*_BY_PROBLEM, "functions", "groups")}
+        changes: dict[str, Any] = {
+            name: values and tuple(values[self.places[problem]] for problem in problems)
+            for name, values in columns.items()
+        }
+        targets = tuple(
+            Target.joined({problem: each.for_problem(problem) for problem in problems}, each.key)
+            for each in self.targets
+        )
+        return replace(self, targets=targets, **changes)
+
+    def problems_in(self, group: str | None) -> tuple[str, ...]:
+        """Those of one group of functions, or all."""
+        pairs = zip(self.problems, self.groups, strict=True)
+        return tuple(problem for problem, own in pairs if group in (None, own))
+
+    @property
+    def best_found(self) -> bool:
+        """Whether some problem's targets were set afterwards, from the best value of any run."""
+        return "best-found" in self.sources
+
+    @property
+    def infeasible(self) -> tuple[str, ...]:
+        """The problems that have no targets, as they have no optimum and no run was feasible."""
+        pairs = zip(self.problems, self.optima, strict=True)
+        return tuple(problem for problem, optimum in pairs if optimum is None)
+
+    @property
+    def beaten(self) -> dict[str, float]:
+        """The least value of each problem on which a run went clearly below the best-known one."""
+        beaten = {}
+        columns = self.problems, self.optima, self.sources, self.scales, self.best
+        for problem, optimum, source, scale, best in zip(*columns, strict=True):
+            relaxed = problem in self.with_equalities or self.protocol.feasibility_tolerance
+            if source != "best-known" or optimum is None or best is None or relaxed:
+                continue
+            gaps = [each.on(problem) * scale for each in self.targets_on(problem) if each.by_value]
+            if best < optimum - min([BEATEN_BY * (abs(optimum) or 1.0), *gaps]):
+                beaten[problem] = best
+        return beaten
