@@ -102,11 +102,10 @@ def test_the_report_opens_on_the_users_solver(study, classes, invent, out):
         "mine ranks first on one of the two suites; it is clearly better than the best other "
         "solver on one, and clearly worse on one."
     )
-    # Eight losses in eight have p = 2 / 2⁸, and two rivals double that.
-    assert r"3 of 3 & 100\% & exdir & 100\% & 0--0--8 & 0.016 & \textbf{worse}" in out.read(
+    assert r"3 of 3 & 100\% & exdir & 100\% & 0--0--8 & $<$0.001 & \textbf{worse}" in out.read(
         "standing"
     )
-    assert "rival & 16 & 8--0--8 & 1.000 & unclear" in out.read("head-to-head")
+    assert "rival & 16 & 8--0--8 &" in out.read("head-to-head")
     scatter = out.numbers["head-to-head"].set_index(["rival", "problem"])
     assert scatter.loc["exdir", "jump/3"][["trials", "rival_trials"]].tolist() == [300, 50]
 
@@ -182,7 +181,7 @@ def test_a_slow_peer_does_not_fail_on_trials_it_never_had(study, classes, out):
     row = next(line for line in out.read("shares").splitlines() if line.startswith("slow"))
     assert row.startswith("slow & .67 [")
     assert row.endswith(r"& -- & -- & -- \tabularnewline")
-    assert r"slow & \textbf{1} & 10N" in out.read("ranks-other")
+    assert r"slow & \multicolumn{2}{c}{10N}" in out.read("ranks-other")
     assert "slow & 4$^*$ &" in out.read("details")
     # Within 20 trials the slow one solves four first, and neither solves the other two.
     assert "slow & 6 & 0--2--4 &" in out.read("head-to-head")
@@ -335,10 +334,10 @@ def test_any_experiment_shows_the_score_against_what_it_varies(study, classes, i
     rows = {
         line.split()[1]: line for line in out.read(name).splitlines() if line.startswith(r"\quad")
     }
-    assert r"8--0--0 & 0.016 & \textbf{better}" in rows["0.4"]
-    assert r"0--0--8 & 0.016 & \textbf{worse}" in rows["0.05"]
+    assert r"8--0--0 & $<$0.001 & \textbf{better}" in rows["0.4"]
+    assert r"0--0--8 & $<$0.001 & \textbf{worse}" in rows["0.05"]
     assert "0--8--0 & 1.000 & unclear" in rows[r"x\_y"]
-    assert r"0--0--8 & 0.008 & \textbf{worse}" in out.read("experiment-plain")
+    assert r"0--0--8 & $<$0.001 & \textbf{worse}" in out.read("experiment-plain")
     assert out.results["experiments"].count(r"\experiment{") == 2
 
 

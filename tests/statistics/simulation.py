@@ -19,6 +19,9 @@ class Design:
         budgets: Likewise.
         cost: The typical number of trials.
         taste: The deviation of a lognormal factor that each solver has for each function.
+        variants: Of each function, which share the factors so far. `spread` is the deviation of a
+            further factor that each solver has for each variant.
+        uneven: The functions have from 1 to `instances` instances, most of them few.
         traps: The share of functions on which a solver never succeeds, drawn for each solver.
         gives_up: The first solver returns this early from the runs that would fail.
         speed: How many times as fast the first solver is.
@@ -30,6 +33,9 @@ class Design:
     budgets: tuple[int, int] = (600, 600)
     cost: float = 100
     taste: float = 0
+    variants: int = 1
+    spread: float = 0
+    uneven: bool = False
     traps: float = 0
     gives_up: int | None = None
     peers: int = 1
@@ -49,9 +55,13 @@ class Design:
     def _sample(self, rng, costs, seeds, budget):
         costs = costs * rng.lognormal(0, self.taste, self.functions)
         costs[rng.random(self.functions) < self.traps] = math.inf
-        problem = np.repeat(np.arange(self.functions * self.instances), seeds)
-        function = problem // self.instances
-        hit = np.ceil(costs[function] * rng.exponential(size=len(problem)))
+        costs = np.repeat(costs, self.variants)
+        if self.spread:
+            costs *= rng.lognormal(0, self.spread, len(costs))
+        counts = np.geomspace(1 if self.uneven else self.instances, self.instances, len(costs))
+        variant = np.repeat(np.arange(len(costs)), counts.round().astype(int) * seeds)
+        problem, function = np.arange(len(variant)) // seeds, variant // self.variants
+        hit = np.ceil(costs[variant] * rng.exponential(size=len(problem)))
         return stats.Sample(
             problem,
             np.arange(len(problem)) % seeds,
@@ -63,6 +73,8 @@ class Design:
 
 
 STATED = Design(seeds=(5, 5))
+# As in bbob-constrained, the differences on two variants of a function have a correlation near 0.4.
+RELATED = Design(9, 3, variants=6, taste=0.7, spread=0.5)
 DESIGNS = {
     "5 seeds each": STATED,
     "1 seed each": Design(),
@@ -79,38 +91,49 @@ DESIGNS = {
     "3% of functions unsolvable": Design(seeds=(5, 5), budgets=(10000, 10000), traps=0.03),
     "24 functions, 5 instances, solvers differ by function": Design(24, 5, taste=1.5, traps=0.2),
     "8 functions, 15 instances, likewise, 1 against 5": Design(8, 15, (1, 5), taste=1.5),
+    "9 functions with 6 related variants each": RELATED,
+    "20 functions with 1 to 30 instances": Design(20, 30, taste=1, uneven=True),
+    "16 peers, 15 against 1, half unsolved": Design(seeds=(15, 1), cost=800, peers=16),
     "60 functions, 16 peers": Design(60, peers=16),
     "24 functions, 5 instances, 16 peers, 5 against 1": Design(24, 5, (5, 1), taste=1, peers=16),
 }
 
 
-def _estimates(first, *peers):
+def _judged(first, *peers):
+    """The duels and the leads."""
+    rivals = dict(enumerate(peers, start=1))
+    leads = stats.leads({0: first} | rivals, 0, rivals)
+    return list(stats.head_to_head(first, rivals).values()), list(filter(None, leads))
+
+
+def _estimates(first, peer, duel, leads):
     """Each printed quantity with its interval."""
-    field = dict(enumerate((first, *peers)))
-    ratio = stats.ert_ratio([(first, peers[0])])
-    share = stats.shares(first, [30])[0]
+    ratio = stats.ert_ratio([(first, peer)])
     return {
-        "share": [share],
+        "share": stats.shares(first, [30]),
         "score": [(stats.score(first), stats.score_interval(first))],
+        "effect": [(duel.effect, duel.interval)],
         "ERT": [(stats.ert(first).value, stats.ert_interval(first))],
         "ratio": [ratio[:2]] if ratio else [],
-        "leads": [lead[3:] for lead in stats.leads(field, 0, list(field)[1:]) if lead],
+        "leads": [(lead.lead, lead.interval) for lead in leads],
     }
 
 
-def rates(design, studies):
+def rates(design, studies, *, intervals=True):
     """The share of studies with any verdict, with any clear lead, and with each interval missing.
 
     The truth is what one study of very many functions shows.
     """
-    rng = np.random.default_rng(2020)
-    huge = replace(design, functions=100_000, instances=1, seeds=(1, 1), peers=1)
-    truth = _estimates(*huge.study(rng))
-    outcomes = []
+    rng, truth, outcomes = np.random.default_rng(2020), {}, []
+    if intervals:
+        huge = replace(design, functions=100_000, instances=1, variants=1, seeds=(1, 1), peers=1)
+        pair = huge.study(np.random.default_rng(0))
+        (duel,), leads = _judged(*pair)
+        truth = _estimates(*pair, duel, leads)
     for _ in range(studies):
         first, *peers = design.study(rng)
-        duels = stats.head_to_head(first, dict(enumerate(peers))).values()
-        found = _estimates(first, *peers)
+        duels, leads = _judged(first, *peers)
+        found = _estimates(first, peers[0], duels[0], leads) if intervals else {}
         missed = {
             name: any(
                 interval and not interval.low <= true <= interval.high
@@ -119,16 +142,12 @@ def rates(design, studies):
             for name, estimates in found.items()
         }
         verdict = any(duel.verdict in ("better", "worse") for duel in duels)
-        clear = any(stats.Lead(None, "", None, *lead).clear for lead in found["leads"])
-        outcomes.append({"verdict": verdict, "clear lead": clear} | missed)
+        outcomes.append({"verdict": verdict, "clear lead": any(s.clear for s in leads)} | missed)
     return {name: float(np.mean([each[name] for each in outcomes])) for name in outcomes[0]}
 
 
 if __name__ == "__main__":
     for title, design in DESIGNS.items():
-        equal, faster = (rates(replace(design, speed=speed), 1000) for speed in (1, 2))
-        false, found = ([each.pop("verdict"), each.pop("clear lead")] for each in (equal, faster))
-        covered = [1 - max(equal[name], faster[name]) for name in equal]
-        cells = [f"{100 * rate:.1f}" for rate in false]
-        cells += [f"{100 * rate:.0f}" for rate in (*covered, *found)]
+        found = (rates(replace(design, speed=speed), 1000, intervals=False) for speed in (1, 2))
+        cells = [f"{100 * rate:.1f}" for each in found for rate in each.values()]
         print("|", " | ".join([title, *cells]), "|", flush=True)

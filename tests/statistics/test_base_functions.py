@@ -17,7 +17,16 @@ WIDE = Path(__file__).parents[2] / "results" / "reference" / "wide"
         ("bbob-2d-f1/1", "bbob-10d-f1/105", True),
         ("bbob-2d-f1/1", "bbob-mixint-5d-f1/2", True),
         ("bbob-2d-f1/1", "bbob-2d-f10/1", False),
-        ("bbob-2d-f1/1", "bbob-constrained-2d-f1/1", False),
+        ("bbob-2d-f1/1", "bbob-constrained-2d-f6/1", True),
+        ("bbob-constrained-2d-f7/1", "bbob-constrained-5d-f12/3", True),
+        ("bbob-constrained-2d-f6/1", "bbob-constrained-2d-f7/1", False),
+        ("gkls-3/7", "gkls-4/7", True),
+        ("gkls-2/7", "gkls-3/7", False),
+        ("hgkls-5d-cliff/7", "gkls-8/7", True),
+        ("hgkls-2d/7", "cgkls-2d-jump/7", True),
+        ("gorodetsky-3", "gorodetsky-7/2", True),
+        ("gorodetsky-1", "gorodetsky-3", False),
+        ("cutest/hs83", "cec2006/g04", True),
         ("bbob-2d-f1/1", "bbob-noisy-2d-f109/1", True),
         ("bbob-noisy-2d-f103/1", "bbob-noisy-2d-f104/1", False),
         ("cgkls-3d/7", "cgkls-3d-jump/7", True),
@@ -33,6 +42,7 @@ WIDE = Path(__file__).parents[2] / "results" / "reference" / "wide"
 )
 def test_instances_and_variants_share_their_function(first, second, same):
     assert (function_of(first) == function_of(second)) == same
+    assert function_of(function_of(first)) == function_of(first)
 
 
 @pytest.mark.parametrize(
@@ -53,7 +63,7 @@ def test_cocos_groups(suite, numbers, sizes):
     ("name", "functions", "tuning"),
     [
         ("bbob-10d", 24, "instances"),
-        ("bbob-constrained-5d", 54, "instances"),
+        ("bbob-constrained-5d", 9, "instances"),
         ("cgkls-2d", 30, "instances"),
         ("cutest", 17, "guided"),
         ("gkls-1", 100, "guided"),

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from scipy.stats import binom
-from simulation import DESIGNS, STATED, Design, rates
+from simulation import DESIGNS, RELATED, Design, rates
 
 from exdirect.benchmark import statistics as stats
 
@@ -33,16 +33,27 @@ def test_intervals_cover_where_solvers_differ(title):
     assert max(rate for name, rate in found.items() if name not in VERDICTS) <= 0.1
 
 
-def test_a_solver_that_is_twice_as_fast_is_found():
-    found = rates(replace(STATED, speed=2), 2 * STUDIES)
-    assert min(found[name] for name in VERDICTS) >= 0.8
+@pytest.mark.parametrize(
+    ("design", "verdicts", "leads"),
+    [
+        (Design(), 0.51, 0.31),
+        (Design(seeds=(1, 5)), 0.72, 0.61),
+        (Design(10, seeds=(15, 15)), 0.94, 0.85),
+        (Design(24, 5, (5, 1), taste=1, peers=16), 0.63, 0),
+    ],
+)
+def test_a_solver_that_is_twice_as_fast_is_found(design, verdicts, leads):
+    found = rates(replace(design, speed=2), STUDIES, intervals=False)
+    assert 1 - found["verdict"] <= at_most(1 - verdicts)
+    assert 1 - found["clear lead"] <= at_most(1 - leads)
 
 
-def test_the_simulation_exposes_a_test_that_counts_instances():
-    design, rng = Design(24, 5, taste=1.5), np.random.default_rng(0)
+@pytest.mark.parametrize(("design", "size"), [(Design(24, 5, taste=1.5), 1), (RELATED, 3)])
+def test_the_simulation_exposes_a_test_that_counts_instances_or_variants(design, size):
+    rng = np.random.default_rng(0)
     false = 0
     for _ in range(100):
-        first, peer = (replace(each, function=each.problem) for each in design.study(rng))
+        first, peer = (replace(each, function=each.problem // size) for each in design.study(rng))
         false += stats.head_to_head(first, {"peer": peer})["peer"].verdict in ("better", "worse")
     assert false > 12
 

@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from sampling import BUDGET, flat, grids, quick, sample, studies
-from scipy.stats import binomtest
+from scipy.stats import binomtest, ttest_rel
 
 from exdirect.benchmark import statistics as stats
 
@@ -32,20 +32,14 @@ def test_at_equal_budgets_ranks_follow_the_scores(solvers):
     assert not any(standing.limited for standing in standings)
 
 
-def test_a_slow_solver_is_ranked_on_the_trials_that_it_had():
+def test_a_solver_with_fewer_trials_has_no_rank():
     field = {
         "late": sample([[20], [20]]),
         "early": sample([[2], [3]]),
         "slow": sample([[5], [None]], budget=10),
-        "starved": sample([[None], [None]], budget=1),
     }
     places = [(s.solver, s.rank, s.limited) for s in stats.ranking(field)]
-    assert places == [
-        ("early", 1, False),
-        ("slow", 2, True),
-        ("late", 3, False),
-        ("starved", 4, True),
-    ]
+    assert places == [("early", 1, False), ("late", 2, False), ("slow", None, True)]
 
 
 @quick
@@ -96,6 +90,35 @@ def test_a_duel_counts_the_problems_and_trials_that_both_had(own, other, budget)
     assert duel.losses == sum(a > b for a, b in pairs)
     back = stats.head_to_head(rival, {"own": sample(own)})["own"]
     assert (back.losses, back.wins, back.p) == (duel.wins, duel.losses, duel.p)
+    assert back.effect == -duel.effect
+
+
+@pytest.mark.parametrize("seeds", [1, 3])
+def test_with_equal_seeds_the_test_and_its_interval_are_scipys(seeds):
+    own, other = np.random.default_rng(seeds).integers(1, BUDGET, (2, 12, seeds))
+    duel = stats.head_to_head(sample(own), {"rival": sample(other)})["rival"]
+    scores = (1 - np.log([own, other]) / np.log(BUDGET + 1)).mean(axis=2)
+    expected = ttest_rel(*scores)
+    assert duel.effect == pytest.approx(stats.score(sample(own)) - stats.score(sample(other)))
+    assert duel.p == pytest.approx(expected.pvalue)
+    assert duel.interval == pytest.approx(tuple(expected.confidence_interval()))
+
+
+def test_one_seed_that_shows_no_rare_success_is_not_called_worse():
+    once, often = sample([[None]] * 12), sample([[9, *[None] * 14]] * 12)
+    duel = stats.head_to_head(once, {"often": often})["often"]
+    assert (duel.losses, duel.verdict) == (12, "no clear difference")
+    assert duel.interval.low < 0 < duel.interval.high
+
+
+@pytest.mark.parametrize("seeds", [(1, 1), (1, 5), (5, 1)])
+def test_all_against_none_is_clear_among_many_peers(seeds):
+    own = sample([[hit] * seeds[0] for hit in (3, 5, 6, 8, 9, 10)])
+    none = sample([[None] * seeds[1]] * 6)
+    field = {n: replace(s, dimension=np.ones(len(s))) for n, s in enumerate([own, *[none] * 20])}
+    assert stats.leads(field, 0, range(1, 21))[0].clear
+    assert stats.leads(field, 1, [0, *range(2, 21)])[0].clear
+    assert {duel.verdict for duel in stats.head_to_head(field.pop(0), field).values()} == {"better"}
 
 
 @pytest.mark.parametrize(
@@ -104,8 +127,8 @@ def test_a_duel_counts_the_problems_and_trials_that_both_had(own, other, budget)
         ([1] * 5, [2] * 5, 1, "too few runs to tell"),
         ([1] * 6, [2] * 6, 1, "better"),
         ([None] * 6, [2] * 6, 1, "worse"),
-        ([1] * 9, [2] * 9, 17, "too few runs to tell"),
-        ([1] * 10, [2] * 10, 17, "better"),
+        ([1] * 9, [2] * 9, 17, "better"),
+        ([1] * 5 + [2], [2] * 6, 1, "no clear difference"),
         ([1, 3] * 10, [2] * 20, 1, "no clear difference"),
         ([2] * 20, [2] * 20, 1, "no clear difference"),
         ([None] * 20, [None] * 20, 1, "too few runs to tell"),

@@ -101,7 +101,7 @@ def test_with_many_functions_a_leads_interval_is_students_for_four_budgets():
     assert lead.lead == pytest.approx(ours.mean() - theirs.mean())
     low = ttest_rel(ours, theirs).confidence_interval(1 - 0.05 / 4).low
     high = ttest_rel(ours, theirs).confidence_interval(1 - 0.05 / 4 / 2).high
-    assert lead.interval == pytest.approx((low, high), abs=0.011)
+    assert lead.interval == pytest.approx((low, high))
 
 
 def test_more_targets_do_not_narrow_the_interval():

@@ -32,22 +32,22 @@ def test_a_solver_that_ran_only_some_problems_has_no_rank_and_keeps_its_duel():
     hits = {"mine": [9] * 11, "picky": [1, 2, *"-" * 9], "slow": [2] * 11, "weak": [40] * 11}
     made = study(hits, budgets={"picky": 10, "slow": 30})
     table = stats.ranking_table(made)
-    assert table["rank"].to_dict() == {"slow": 1, "mine": 2, "weak": 3, "picky": None}
-    assert table["had"].tolist() == ["30N", "", "", "2 of 11 problems, 10N"]
+    assert table["rank"].to_dict() == {"mine": 1, "weak": 2, "picky": None, "slow": None}
+    assert table["had"].tolist() == ["", "", "2 of 11 problems, 10N", "30N"]
     assert table.loc["weak", ["solved", "ert"]].tolist() == [1, 40]
     field = stats.Outcomes(made).field(["s"], partial=True)
     assert stats.head_to_head(field.pop("mine"), field)["picky"].losses == 2
 
 
-def test_a_budget_that_was_cut_on_some_problems_is_given_with_their_number():
+def test_a_budget_that_differs_by_problem_is_given_as_a_range():
     field = stats.Outcomes(study({"a": [5] * 3, "b": [5] * 3}, dimensions=(1, 3, 7))).field(["s"])
     field["b"] = field["b"].within(np.array([50, 20, 25]))
-    assert stats.what_it_had("b", field) == "20 to 25 trials on 2"
-    assert stats.what_it_had("a", field) == ""
+    assert stats.shortfall("b", field) == "20 to 50 trials"
+    assert stats.shortfall("a", field) == ""
 
 
 @pytest.mark.parametrize("budgets", [{}, {"mine:b": 10, "slow": 20}])
-def test_variants_change_nothing_for_the_field(budgets):
+def test_variants_are_ranked_by_score_and_change_no_test_of_the_field(budgets):
     rng = np.random.default_rng(5)
     ends = {"mine": 15, "fast": 9, "slow": 40, "mine:a": 3, "mine:b": 6, "mine:c": 50}
     hits = {key: rng.integers(1, end, 24).tolist() for key, end in ends.items()}
@@ -55,18 +55,18 @@ def test_variants_change_nothing_for_the_field(budgets):
     def findings(keys):
         outcomes = stats.Outcomes(study({key: hits[key] for key in keys}, budgets=budgets))
         field = outcomes.field(["s"])
-        ranks = {standing.solver: standing.rank for standing in stats.ranking(field)}
-        curves = {key: c.x.tolist() for key, c in stats.performance_profiles(field).items()}
+        curves = {key: c.x[:-1].tolist() for key, c in stats.performance_profiles(field).items()}
         leads = stats.leads(field, keys[0], outcomes.peers(keys[0]))
         duels = {k: d.p_adjusted for k, d in stats.head_to_head(field.pop(keys[0]), field).items()}
-        return ranks, curves, duels, dict(enumerate(leads))
+        return curves, duels, dict(enumerate(leads))
 
     alone, crowded = findings(list(hits)[:3]), findings(list(hits))
     for before, after in zip(alone, crowded, strict=True):
         assert before == {key: after[key] for key in before}
-    assert crowded[0]["mine:a"] == findings(["mine:a", "fast", "slow"])[0]["mine:a"] == 1
-    assert crowded[2]["mine:a"] < 0.05
-    assert stats.ranking_table(study(hits))["variant_of"].to_dict()["mine:c"] == "mine"
+    assert crowded[1]["mine:a"] < 0.05
+    table = stats.ranking_table(study(hits, budgets=budgets)).dropna(subset="rank")
+    assert table["rank"].tolist() == table["score"].rank(ascending=False).tolist()
+    assert table["variant_of"]["mine:c"] == "mine"
 
 
 @pytest.mark.parametrize(("count", "starred"), [(5, False), (12, True)])

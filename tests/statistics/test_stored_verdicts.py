@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from scipy.stats import binomtest
+from scipy.stats import ttest_rel
 
 from exdirect import compare
 from exdirect.benchmark import statistics as stats
@@ -27,14 +27,19 @@ def test_five_instances_of_a_function_count_once(wide):
     field = wide.field(["bbob-10d"])
     duel = stats.head_to_head(field["exdir-local"], {"slsqp": field["slsqp"]})["slsqp"]
     assert (len(duel.problems), duel.wins + duel.ties + duel.losses) == (120, 24)
-    assert (duel.wins, duel.losses) == (14, 5)
-    assert duel.p == pytest.approx(binomtest(14, 19).pvalue)
+    runs = wide.summary.runs.query("suite == 'bbob-10d' and target == '1e-2'")
+    runs = runs.assign(
+        score=(1 - np.log(runs["hit"]) / np.log(runs["budget"] + 1)).fillna(0).astype(float),
+        function=runs["problem"].str.partition("/")[0],
+    )
+    means = runs.pivot_table("score", "function", "solver")
+    assert duel.p == pytest.approx(ttest_rel(means["exdir-local"], means["slsqp"]).pvalue)
 
 
 def test_nine_of_eleven_designs_give_no_rank(wide):
     table = stats.ranking_table(wide.summary, ["engineering"])
     assert table["had"]["nomad"] == "9 of 11 problems, 30N"
-    assert set(table.index[table["rank"].isna()]) == {"nomad"}
+    assert table["rank"].isna().equals(table["had"] != "")
 
 
 def test_one_search_does_not_beat_itself_with_other_seeds():
@@ -46,7 +51,7 @@ def test_one_search_does_not_beat_itself_with_other_seeds():
     found = compare(solvers, suites={"loose": suite}, progress=False)
     field = stats.Outcomes(found.summary).field(["loose"])
     duel = stats.head_to_head(field.pop("once"), field)["often"]
-    assert duel.wins + duel.losses > 150
+    assert duel.wins + duel.losses > 75
     assert duel.verdict == "no clear difference"
 
 

@@ -155,10 +155,10 @@ class View:
         return HEADLINE if self.settings.tolerances.keys() & set(pool.names) else ALL_TARGETS
 
     def ranking(self, pool: Pool) -> list[Standing]:
-        """Best first and the unranked last; empty if no solver reached the headline target."""
+        """Without the variants; empty if no solver reached the headline target."""
         key = (pool.group, *pool.names)
         if key not in self._rankings:
-            field = self.field(pool)
+            field = {k: s for k, s in self.field(pool).items() if k not in self.outcomes.variants}
             self._rankings[key] = ranking(field) if any(s.solved for s in field.values()) else []
         return self._rankings[key]
 

@@ -1,17 +1,7 @@
 """The statistics behind the report and the page; docs/statistics.md defines each."""
 
-from exdirect.benchmark.statistics.comparisons import (
-    SIGNIFICANCE,
-    Duel,
-    Standing,
-    head_to_head,
-    holm,
-    margin,
-    ranking,
-    score,
-    score_interval,
-    sign_test,
-)
+# ruff: noqa: F401
+from exdirect.benchmark.statistics.comparisons import Duel, duels, head_to_head, holm
 from exdirect.benchmark.statistics.convergence_curves import (
     Convergence,
     convergence,
@@ -25,13 +15,18 @@ from exdirect.benchmark.statistics.costs import (
     ert_by_problem,
     ert_interval,
     ert_ratio,
-    geometric_mean,
     mean,
     median,
     typical,
     worst,
 )
-from exdirect.benchmark.statistics.intervals import CONFIDENCE, FEWEST_FUNCTIONS, Interval
+from exdirect.benchmark.statistics.differences import sign_test
+from exdirect.benchmark.statistics.intervals import (
+    CONFIDENCE,
+    FEWEST_FUNCTIONS,
+    SIGNIFICANCE,
+    Interval,
+)
 from exdirect.benchmark.statistics.profiles import (
     MULTIPLES,
     Curve,
@@ -52,53 +47,11 @@ from exdirect.benchmark.statistics.samples import (
     had_less,
     paired,
 )
-from exdirect.benchmark.statistics.standings import ranking_table, what_it_had
-
-__all__ = [
-    "ALL_TARGETS",
-    "CONFIDENCE",
-    "FEWEST_FUNCTIONS",
-    "HEADLINE",
-    "MULTIPLES",
-    "SIGNIFICANCE",
-    "Censored",
-    "Convergence",
-    "Curve",
-    "Duel",
-    "Field",
-    "Interval",
-    "Lead",
-    "Outcomes",
-    "Ratio",
-    "Sample",
-    "Share",
-    "Standing",
-    "convergence",
-    "data_profile",
-    "ert",
-    "ert_by_problem",
-    "ert_interval",
-    "ert_ratio",
-    "gap_floor",
-    "gaps",
-    "geometric_mean",
-    "had_less",
-    "head_to_head",
-    "holm",
-    "leads",
-    "margin",
-    "mean",
-    "median",
-    "operational_characteristic",
-    "paired",
-    "performance_profiles",
-    "ranking",
-    "ranking_table",
-    "score",
-    "score_interval",
-    "shares",
-    "sign_test",
-    "typical",
-    "what_it_had",
-    "worst",
-]
+from exdirect.benchmark.statistics.standings import (
+    Standing,
+    ranking,
+    ranking_table,
+    score,
+    score_interval,
+    shortfall,
+)

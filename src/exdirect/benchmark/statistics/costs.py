@@ -2,13 +2,13 @@
 
 import math
 from collections.abc import Iterable, Sequence
+from statistics import geometric_mean
 from typing import Literal, NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from exdirect.benchmark.statistics.intervals import UNSEEN_FUNCTIONS, Interval, jackknife_interval
-from exdirect.benchmark.statistics.samples import Sample, equal_seeds, paired
+from exdirect.benchmark.statistics.samples import Sample, paired
 
 # With fewer functions solved, the chance of success may be all but 0.
 _FEWEST_SOLVED = 3
@@ -58,12 +58,12 @@ def ert(sample: Sample) -> Censored:
     return Censored(float(sample.trials.sum()) / sample.solved, True)
 
 
-def ert_by_problem(sample: Sample) -> pd.Series:
-    """Each problem's ERT over its seeds, infinite if no seed succeeded."""
+def ert_by_problem(sample: Sample) -> np.ndarray:
+    """The ERT over the seeds of each of its `problems`, infinite if no seed succeeded."""
     trials, successes = (
         np.bincount(sample.problem_index, column) for column in (sample.trials, sample.success)
     )
-    return pd.Series(_per_success(trials, successes), index=sample.problems)
+    return np.where(successes > 0, trials / successes.clip(1), np.inf)
 
 
 def ert_interval(sample: Sample) -> Interval | None:
@@ -80,10 +80,10 @@ def ert_interval(sample: Sample) -> Interval | None:
 def ert_ratio(pairs: Iterable[tuple[Sample, Sample]]) -> Ratio | None:
     """The geometric mean of first ERT over second ERT, a pair for each class.
 
-    Each pair is cut to the problems, trials and number of seeds that both had. A class in which
-    neither side then succeeded does not count. If none is left, the result is None.
+    Each pair is cut to the problems and trials that both had. A class in which neither side
+    then succeeded does not count. If none is left, the result is None.
     """
-    cut = (_alike(*pair) for pair in pairs)
+    cut = (paired(*pair) for pair in pairs)
     telling = [(top, bottom) for top, bottom in cut if top.solved or bottom.solved]
     if not telling:
         return None
@@ -97,25 +97,9 @@ def ert_ratio(pairs: Iterable[tuple[Sample, Sample]]) -> Ratio | None:
     return Ratio(math.exp(logs.mean()), interval, relation, len(telling))
 
 
-def geometric_mean(values: Sequence[float]) -> float:
-    return float(np.exp(np.mean(np.log(values))))
-
-
 def typical(values: Sequence[Censored]) -> Censored:
     """The geometric mean, which is a bound if any of the values is."""
-    return Censored(geometric_mean([v.value for v in values]), all(v.exact for v in values))
-
-
-def _per_success(trials: np.ndarray, successes: np.ndarray) -> np.ndarray:
-    return np.divide(trials, successes, out=np.full(len(trials), np.inf), where=successes > 0)
-
-
-def _alike(first: Sample, second: Sample) -> tuple[Sample, Sample]:
-    first, second = paired(first, second)
-    if not len(first):
-        return first, second
-    own, other = next(equal_seeds(first, second))
-    return first.where(own), second.where(other)
+    return Censored(geometric_mean(v.value for v in values), all(v.exact for v in values))
 
 
 def _ratio_interval(pairs: Sequence[tuple[Sample, Sample]], logs: np.ndarray) -> Interval | None:

@@ -5,20 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from exdirect.benchmark.statistics.intervals import (
-    FEWEST_FUNCTIONS,
-    TAIL,
-    Interval,
-    mean_interval,
-    upper_bound,
-)
-from exdirect.benchmark.statistics.samples import Sample, apart_from_variants, had_less
+from exdirect.benchmark.statistics.differences import difference
+from exdirect.benchmark.statistics.intervals import Interval, mean_interval
+from exdirect.benchmark.statistics.samples import Sample, had_less, variants_in
 
 # The budgets at which shares are tabulated, in trials per variable.
 MULTIPLES = (10, 30, 100, 300)
-# The unseen functions that a lead allows for. With fewer, its interval covers too seldom; with a
-# whole one, a solver that is twice as fast has a clear lead in only 70% of studies of 30 problems.
-_UNSEEN_IN_A_LEAD = 2 / 3
 
 
 class Curve(NamedTuple):
@@ -67,16 +59,14 @@ def performance_profiles(samples: Mapping[str, Sample]) -> dict[str, Curve]:
 
     Single runs are compared, each seed in turn, so that more seeds gain nothing. A problem that
     nobody solved stays in the count. A solver that had fewer problems or trials than another is
-    left out, since its factors are not known. The samples have one target per problem.
+    left out, since its factors are not known, and a variant is never the others' cheapest. The
+    samples have one target per problem.
     """
-    return apart_from_variants(_performance_profiles, samples)
-
-
-def _performance_profiles(samples: Mapping[str, Sample]) -> dict[str, Curve]:
     equals = {key: s for key, s in samples.items() if not had_less(s, samples.values())}
     turns = max((sample.seeds_by_problem.max() for sample in equals.values()), default=0)
     hits = np.array([_hits_in_turn(sample, turns) for sample in equals.values()])
-    cheapest = hits.min(axis=0, initial=np.inf)
+    proper = [key not in variants_in(samples) for key in equals]
+    cheapest = np.minimum(hits, hits[proper].min(axis=0, initial=np.inf))
     factors = np.divide(hits, cheapest, out=np.full(hits.shape, np.inf), where=np.isfinite(hits))
     last = 2 * factors.max(where=np.isfinite(factors), initial=1.0)
     curves = {}
@@ -107,15 +97,8 @@ def leads(
 ) -> list[Lead | None]:
     """A solver's lead over the best peer at each multiple of N trials.
 
-    Args:
-        field: Samples on the same problems, as from `Outcomes.field`.
-        solver: The solver's key.
-        peers: The keys to compare with. Each competes only at the budgets that it had.
-        multiples: The budgets, in trials per variable.
-
-    Returns:
-        A lead for each budget; None where the solver, or every peer, did not have it. Their
-        intervals hold all together.
+    The field's samples are on the same problems. A peer competes only at the budgets that it had,
+    and there is no lead where the solver, or every peer, lacks one.
     """
     if solver not in field:
         return [None] * len(multiples)
@@ -123,30 +106,24 @@ def leads(
     entrants = [
         {k: field[k] for k in keys if _had(own, m) and _had(field[k], m)} for m in multiples
     ]
-    tail = TAIL / max(len(multiples), len(MULTIPLES))
+    budgets = max(len(multiples), len(MULTIPLES))
     return [
-        _lead(own, others, multiple, tail) if others else None
+        _lead(own, others, multiple, budgets) if others else None
         for multiple, others in zip(multiples, entrants, strict=True)
     ]
 
 
-def _lead(sample: Sample, peers: Mapping[str, Sample], multiple: float, tail: float) -> Lead:
+def _lead(sample: Sample, peers: Mapping[str, Sample], multiple: float, budgets: int) -> Lead:
     """The lead is the least of those over each peer, and so is each end of its interval.
 
     The upper end is corrected for the number of peers, since the best of many is partly lucky.
     """
-    own, weights = _reached(sample, multiple)
-    theirs = {key: _reached(peer, multiple)[0] for key, peer in peers.items()}
-    peer = max(theirs, key=lambda key: round(theirs[key] @ weights, 9))
-    interval = None
-    if len(own) >= FEWEST_FUNCTIONS:
-        # Differences of shares, mapped to [0, 1].
-        gains = [(1 + own - other) / 2 for other in theirs.values()]
-        low = min(1 - upper_bound(1 - gain, weights, tail, _UNSEEN_IN_A_LEAD) for gain in gains)
-        high = min(
-            upper_bound(gain, weights, tail / len(gains), _UNSEEN_IN_A_LEAD) for gain in gains
-        )
-        interval = Interval(2 * low - 1, 2 * high - 1)
+    own = _reached(sample, multiple)
+    gains = {key: difference(sample, own, s, _reached(s, multiple)) for key, s in peers.items()}
+    peer = min(gains, key=lambda key: round(gains[key].value, 12))
+    lows = [each.low for gain in gains.values() if (each := gain.interval(1, budgets))]
+    highs = [each.high for gain in gains.values() if (each := gain.interval(len(gains), budgets))]
+    interval = Interval(min(lows), min(highs)) if lows else None
     ours, best = _share(sample, multiple), _share(peers[peer], multiple)
     return Lead(ours, peer, best, ours.value - best.value, interval)
 
@@ -155,13 +132,13 @@ def _had(sample: Sample, multiple: float) -> bool:
     return len(sample) > 0 and bool((sample.budget >= multiple * sample.dimension).all())
 
 
-def _reached(sample: Sample, multiple: float) -> tuple[np.ndarray, np.ndarray]:
-    return sample.function_means(sample.hit <= multiple * sample.dimension)
+def _reached(sample: Sample, multiple: float) -> np.ndarray:
+    return sample.hit <= multiple * sample.dimension
 
 
 def _share(sample: Sample, multiple: float) -> Share:
-    values, weights = _reached(sample, multiple)
-    return Share(float(np.average(values, weights=weights)), mean_interval(values, weights))
+    values, weights = sample.function_means(_reached(sample, multiple))
+    return Share(float(weights @ values / weights.sum()), mean_interval(values, weights))
 
 
 def _distribution(sample: Sample, unit: np.ndarray) -> Curve:

@@ -1,10 +1,10 @@
 """A solver's runs toward their targets, and how they are looked up in a summary."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
-from typing import Any, Self, TypeVar
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
@@ -16,8 +16,6 @@ MAIN = "main"
 # In place of a target's key: each suite's headline target, and every target of each suite.
 HEADLINE = "headline"
 ALL_TARGETS = "all"
-
-Finding = TypeVar("Finding")
 
 
 def _unset() -> np.ndarray:
@@ -59,11 +57,6 @@ class Sample:
         if len(self.function) < len(self):
             functions = np.array([function_of(problem) for problem in self.problems])
             object.__setattr__(self, "function", functions[self.problem_index])
-
-    @classmethod
-    def from_runs(cls, runs: pd.DataFrame) -> Self:
-        """From rows of the summary's table of runs."""
-        return cls(*_columns(runs))
 
     @classmethod
     def pooled(cls, samples: Iterable[Self]) -> Self:
@@ -139,12 +132,6 @@ class Sample:
         firsts = np.unique(self.run_index, return_index=True)[1]
         return np.bincount(self.problem_index[firsts])
 
-    def seed_window(self, start: int, count: np.ndarray) -> np.ndarray:
-        """A mask of `count` seeds of each problem, from its `start`-th on and round again."""
-        seeds = self.seeds_by_problem
-        place = self.run_index - (np.cumsum(seeds) - seeds)[self.problem_index]
-        return (place - start) % seeds[self.problem_index] < count[self.problem_index]
-
     @cached_property
     def budget_by_problem(self) -> np.ndarray:
         budgets = np.full(len(self.problems), np.inf)
@@ -188,20 +175,6 @@ def variants_in(samples: Mapping[str, Sample]) -> Mapping[str, str]:
     return samples.variants if isinstance(samples, Field) else {}
 
 
-def apart_from_variants(
-    judge: Callable[[Mapping[str, Sample]], dict[str, Finding]], samples: Mapping[str, Sample]
-) -> dict[str, Finding]:
-    """Judge the field without its variants, and then each variant in its solver's stead."""
-    variants = variants_in(samples)
-    proper = {key: sample for key, sample in samples.items() if key not in variants}
-    found = judge(proper)
-    for key in filter(variants.__contains__, samples):
-        others = {other: sample for other, sample in proper.items() if other != variants[key]}
-        if key in (instead := judge(others | {key: samples[key]})):
-            found[key] = instead[key]
-    return {key: found[key] for key in samples if key in found}
-
-
 def paired(first: Sample, second: Sample) -> tuple[Sample, Sample]:
     """Both samples, cut to the problems and to the trials that both solvers had."""
     if first.problems != second.problems:
@@ -210,27 +183,9 @@ def paired(first: Sample, second: Sample) -> tuple[Sample, Sample]:
     return first.within(budget), second.within(budget)
 
 
-def equal_seeds(*samples: Sample) -> Iterator[list[np.ndarray]]:
-    """Masks that keep as many seeds of each sample on each problem, until all have had a turn."""
-    seeds = np.array([sample.seeds_by_problem for sample in samples])
-    fewest = seeds.min(axis=0)
-    for start in range(seeds[seeds > fewest].max(initial=1)):
-        yield [sample.seed_window(start, fewest) for sample in samples]
-
-
 def had_less(sample: Sample, others: Iterable[Sample]) -> bool:
     """Whether any of the others had a problem or a trial that this solver did not have."""
     return any(paired(other, sample)[0] is not other for other in others)
-
-
-def _columns(runs: pd.DataFrame) -> list[np.ndarray]:
-    return [
-        runs["problem"].to_numpy(dtype=str),
-        runs["seed"].to_numpy(dtype=int),
-        runs["budget"].to_numpy(dtype=float),
-        runs["hit"].to_numpy(dtype=float, na_value=np.inf),
-        runs["trials"].to_numpy(dtype=float),
-    ]
 
 
 class Outcomes:
@@ -247,7 +202,11 @@ class Outcomes:
         self.suites = {suite.name: suite for suite in self.study.suites}
         runs = summary.runs[summary.runs["status"] != "not-applicable"]
         runs = runs.drop_duplicates(["solver", "suite", "problem", "seed", "target"])
-        self._columns = _columns(runs)
+        self._columns = [
+            runs["problem"].to_numpy(dtype=str),
+            runs["seed"].to_numpy(dtype=int),
+            *runs[["budget", "hit", "trials"]].to_numpy(dtype=float, na_value=np.inf).T,
+        ]
         self._rows = runs.groupby(["solver", "suite", "target"], sort=False).indices
         self._samples: dict[tuple[str, str, str], Sample] = {}
 
@@ -256,11 +215,7 @@ class Outcomes:
     ) -> Sample:
         """The runs that a solver made on some suites; there may be none.
 
-        Args:
-            solver: The solver's key.
-            suites: The suites' names.
-            target: A target's key, `HEADLINE` or `ALL_TARGETS`.
-            group: Keeps only the functions of that group.
+        `target` is a key, `HEADLINE` or `ALL_TARGETS`, and `group` keeps that group of functions.
         """
         uses = Counter(problem for name in suites for problem in self.suites[name].problems)
         repeated = [problem for problem, count in uses.items() if count > 1]
@@ -284,12 +239,8 @@ class Outcomes:
     ) -> Field:
         """The samples of the solvers that were run on every problem of some suites.
 
-        Args:
-            suites: The suites' names. Those that do not have the target are left out.
-            target: A target's key, `HEADLINE` or `ALL_TARGETS`.
-            solvers: The keys to choose from; by default those of the main comparison.
-            partial: Whether to include the solvers that were run on only some of the problems.
-            group: Keeps only the functions of that group.
+        Suites that lack the target are left out. `solvers` are by default those of the main
+        comparison, and `partial` lets in those that were run on only some of the problems.
         """
         suites = [name for name in suites if target_keys(self.suites[name], target)]
         keys = [s.key for s in self.study.solvers_of(MAIN)] if solvers is None else solvers

@@ -95,7 +95,7 @@ def _lines(table: pd.DataFrame) -> list[str]:
 def _text(cell: Mapping) -> str:
     if pd.isna(cell["lead"]):
         return "-" if pd.isna(cell["share"]) else f"{cell['share']:.2f}    -"
-    clear = "*" * cell["clear"]
+    clear = "*" if cell["clear"] else ""
     return f"{cell['share']:.2f} {cell['peer_share']:.2f} {cell['lead']:+.2f}{clear}"
 
 

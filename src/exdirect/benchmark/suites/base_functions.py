@@ -4,17 +4,37 @@ import re
 
 from exdirect.problems import cutest, rough
 
-_COCO = re.compile(r"(bbob(?:-constrained|-mixint|-noisy)?)-\d+d-f(\d+)/\d+")
-_CONSTRAINED_GKLS = re.compile(r"cgkls-(\d+)d(?:-\w+)?/(\d+)")
+_COCO = re.compile(r"(bbob(?:-constrained|-mixint|-noisy)?)(?:-\d+d)?-f(\d+)(?:/\d+)?")
+_GKLS = re.compile(r"gkls-(\d)/(\d+)")
+_GKLS_WITH_HOLES = re.compile(r"[ch]gkls-(\d+)d(?:-\w+)?/(\d+)")
 _SHIFTED = re.compile(r"(gorodetsky-\d+|squares-f\d+|pints-[\w-]+)/\d+")
 _ROUGH = re.compile(r"rough/(\d+)")
-_CUTEST = {
-    f"cutest/{member}": f"cutest/{family.partition('+')[0]}"
-    for family in cutest.FAMILIES.lower().split()
-    for member in family.split("+")
+# The problems of Hock and Schittkowski that are versions of one of CEC 2006, by its number.
+_HOCK_SCHITTKOWSKI = {
+    4: [83], 5: [74, 75], 6: [19], 10: [106], 13: [80, 81], 14: [111], 16: [85], 17: [87],
+}  # fmt: skip
+# Versions of one model, each with the name that stands for all.
+_VERSIONS = {
+    **{
+        f"cutest/{member}": f"cutest/{family.partition('+')[0]}"
+        for family in cutest.FAMILIES.lower().split()
+        for member in family.split("+")
+    },
+    **{
+        f"cutest/hs{number}": f"cec2006/g{own:02}"
+        for own, numbers in _HOCK_SCHITTKOWSKI.items()
+        for number in numbers
+    },
+    "cutest/hs69": "cutest/hs68",
+    "gorodetsky-7": "gorodetsky-3",
+    "gtop/cassini-2": "gtop/cassini-1",
+    "gtop/messenger-full": "gtop/messenger",
 }
-# The function of bbob that each three of bbob-noisy are variants of.
-_UNDER_THE_NOISE = (1, 8, 1, 8, 7, 10, 14, 17, 19, 21)
+# The function of bbob under each six of bbob-constrained, and under each three of bbob-noisy.
+_UNDERLYING = {
+    "bbob-constrained": (6, (1, 2, 5, 10, 11, 12, 14, 3, 15)),
+    "bbob-noisy": (3, (1, 8, 1, 8, 7, 10, 14, 17, 19, 21)),
+}
 
 # COCO's groups, each with the number of its last function.
 _GROUPS = {
@@ -31,20 +51,24 @@ _GROUPS = {
 
 
 def function_of(problem: str) -> str:
-    """A name that the problem shares with just the other instances and variants of its function."""
+    """A name that the problem shares with just the other instances and variants of its function.
+
+    Given such a name, of this or an earlier release, it returns the present one.
+    """
     if coco := _coco_function(problem):
         suite, number = coco
-        if suite == "bbob-noisy":
-            suite, number = "bbob", _UNDER_THE_NOISE[(number - 1) // 3]
-        return f"{suite}-f{number}"
-    if found := _CONSTRAINED_GKLS.fullmatch(problem):
-        # In 2 to 5 variables, it is built on the function of that number in class 1, 3, 5 or 7.
-        return f"gkls-{2 * int(found[1]) - 3}/{found[2]}"
+        size, underlying = _UNDERLYING.get(suite, (1, ()))
+        return f"bbob-f{dict(enumerate(underlying)).get((number - 1) // size, number)}"
+    # GKLS draws by the dimension and the number alone. Classes 1 and 2 have two variables.
+    if found := _GKLS.fullmatch(problem):
+        return f"gkls-{(int(found[1]) + 3) // 2}d/{found[2]}"
+    if found := _GKLS_WITH_HOLES.fullmatch(problem):
+        return f"gkls-{found[1]}d/{found[2]}"
     if found := _SHIFTED.fullmatch(problem):
-        return found[1]
+        problem = found[1]
     if found := _ROUGH.fullmatch(problem):
         return f"rough-{rough.KINDS[(int(found[1]) - 1) % len(rough.KINDS)]}"
-    return _CUTEST.get(problem, problem)
+    return _VERSIONS.get(problem, problem)
 
 
 def group_of(problem: str) -> str:

@@ -101,12 +101,14 @@ class Suite:
             "sources": ("proven" if self.proven else "best-known",) * count,
             "scales": map(self.targets[0].scale, self.optima),
             "best": (None,) * count,
-            "functions": map(function_of, self.problems),
             "groups": map(group_of, self.problems),
         }
         for name, values in implied.items():
             if not getattr(self, name):
                 object.__setattr__(self, name, tuple(values))
+        # Earlier releases stored some related problems as functions of their own.
+        functions = tuple(map(function_of, self.functions or self.problems))
+        object.__setattr__(self, "functions", functions)
 
     @cached_property
     def places(self) -> dict[str, int]:

@@ -181,12 +181,12 @@ def _standings(
     for place, key in enumerate(keys):
         if (sample := field.get(key)) is None:
             continue
-        margins = (stats.margin(sample, field[k]) if k in field else None for k in keys[:place])
+        margins = (_margin(sample, field[k]) if k in field else None for k in keys[:place])
         rows[key] = {
             "margins": [margin and _real(margin) for margin in margins],
             "pairs": round(sample.weight.sum()),
             "limited": limited[key],
-            "had": stats.what_it_had(key, field) if limited[key] else "",
+            "had": stats.shortfall(key, field) if limited[key] else "",
             "score": _real(stats.score(sample)),
             "reached": sample.share,
         }
@@ -198,6 +198,11 @@ def _standings(
         if target != ALL_TARGETS and not rows[key]["limited"]:
             rows[key] |= _ert(sample)
     return [rows.get(key) for key in keys]
+
+
+def _margin(first: Sample, second: Sample) -> float | None:
+    ours, theirs = stats.paired(first, second)
+    return (stats.score(ours) - stats.score(theirs)) * ours.weight.sum() if len(ours) else None
 
 
 def _ert(sample: Sample) -> Json:

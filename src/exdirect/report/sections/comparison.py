@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from exdirect.benchmark.statistics import ert, typical, what_it_had
+from exdirect.benchmark.statistics import ert, ranking, shortfall, typical
 from exdirect.benchmark.summary import SolverInfo, Target
 from exdirect.report import wording
 from exdirect.report.grouping import Pool, for_columns, shared_targets
@@ -31,13 +31,12 @@ def _ranks_table(results: View, pools: Sequence[Pool]) -> str:
     def cells(solver: SolverInfo, pool: Pool) -> list[str]:
         if not results.applies(solver, *pool.cases):
             return [spanning(NOT_APPLICABLE, 2)]
-        for standing in results.ranking(pool):
+        for standing in ranking(results.field(pool)) if results.ranking(pool) else ():
             if standing.solver == solver.key:
-                had = what_it_had(solver.key, results.field(pool)) if standing.limited else ""
+                had = shortfall(solver.key, results.field(pool)) if standing.limited else ""
                 if standing.rank is None:
                     return [spanning(had, 2)]
                 rank = wording.bold("1") if standing.rank == 1 else str(standing.rank)
-                rank = f"({standing.rank})" if solver.key in results.outcomes.variants else rank
                 return [rank, had or percent(standing.share)]
         return [wording.NOT_RUN, LIMITED if solver.key in results.limited(*pool.cases) else r"0\%"]
 

@@ -134,15 +134,15 @@ def _rows(results: View, pool: Pool, series: Series) -> Iterator[Row]:
             yield [label, wording.NOT_APPLICABLE]
             continue
         score = wording.fraction_with(stats.score(sample), stats.score_interval(sample))
-        had = stats.what_it_had(entry.key, samples)
+        had = stats.shortfall(entry.key, samples)
         cells = [label, *([LIMITED + had, ""] if had else [score, wording.percent(sample.share)])]
         if entry.key == first or first not in samples:
             yield cells
             continue
-        others = {key: each for key, each in samples.items() if key != first}
-        duel = stats.head_to_head(samples[first], others).get(entry.key)
+        pairs = {key: (each, samples[first]) for key, each in samples.items() if key != first}
+        duel = stats.duels(pairs).get(entry.key)
         ratio = wording.ratio(_ratio(results, pool, series, entry), interval=True)
-        yield [*cells, ratio, *(wording.tested(duel.mirrored()) if duel else [NOT_RUN])]
+        yield [*cells, ratio, *(wording.tested(duel) if duel else [NOT_RUN])]
 
 
 def _by_family(results: View, families: Sequence[Pool], every: list[Series]) -> str:

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from exdirect.benchmark.statistics import Duel, Standing, head_to_head, what_it_had
+from exdirect.benchmark.statistics import Duel, Standing, head_to_head, shortfall
 from exdirect.report import wording
 from exdirect.report.grouping import Pool, alone, headline
 from exdirect.report.output import Output
@@ -54,11 +54,15 @@ def _place(results: View, pool: Pool) -> Place | None:
     samples = results.field(pool)
     duels = head_to_head(samples.pop(own.solver), samples)
     keys = [other.key for other in results.others]
-    others = [each for each in standings.values() if each.rank and each.solver in keys]
-    # One that had fewer trials makes a weak test, so it is chosen only if it is ahead.
-    strong = [each for each in others if not each.limited or (each.rank or 0) < (own.rank or 0)]
-    best = next(iter(strong or others), None)
-    return Place(own, others, best, duels[best.solver] if best else None)
+    others = [each for each in standings.values() if each.solver in keys and each.solver in duels]
+    ranked = [each for each in others if each.rank]
+    best = next(iter(ranked), None)
+    # One that had fewer trials makes a weak test, so it is chosen only if it is further ahead.
+    least = min(duels[best.solver].effect, 0) if best else 1
+    for each in others:
+        if results.outcomes.covers(each.solver, pool.key) and duels[each.solver].effect < least:
+            best, least = each, duels[each.solver].effect
+    return Place(own, ranked, best, duels[best.solver] if best else None)
 
 
 def _solved(standing: Standing) -> str:
@@ -73,7 +77,7 @@ def _row(results: View, pool: Pool, place: Place | None) -> Row:
         ran = results.applies(results.subject, *pool.cases)
         return [*cells, spanning("no solver reached the target" if ran else "not run", 7, "l")]
     if place.own.rank is None:
-        cells.append(spanning(what_it_had(place.own.solver, results.field(pool)), 2, "r"))
+        cells.append(spanning(shortfall(place.own.solver, results.field(pool)), 2, "r"))
     else:
         rank = "=" * place.is_shared + place.rank
         cells += [wording.bold(rank) if place.own.rank == 1 else rank, _solved(place.own)]
