@@ -26,7 +26,7 @@ with needing_extra("benchmark"):
     from exdirect.benchmark.statistics import ranking_table
     from exdirect.benchmark.store.run_files import FinishedRun
     from exdirect.benchmark.summary import Summary, write_summary
-    from exdirect.benchmark.summary.failures import notes
+    from exdirect.benchmark.summary.cautions import notes
     from exdirect.benchmark.summary.gathering import summarise
     from exdirect.report.options import Settings, read_settings
     from exdirect.report.view import View

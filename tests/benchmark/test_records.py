@@ -10,7 +10,7 @@ from studies import edit, hits, run, started, write, write_problem, write_walker
 
 from exdirect.benchmark.files import StudyError
 from exdirect.benchmark.summary import retarget
-from exdirect.benchmark.summary.failures import notes
+from exdirect.benchmark.summary.cautions import notes
 from exdirect.benchmark.summary.records import LADDERS, Records, ladder
 
 SUITE = "suites: {s: {problems: [line], tolerances: [1e-2, 1e-3]}}"

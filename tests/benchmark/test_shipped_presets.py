@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from exdirect.benchmark.config.settings import read_yaml
+from exdirect.benchmark.config.yaml_files import read_yaml
 from exdirect.benchmark.plan.study import Plan
 from exdirect.problems import cec2006, cutest, engineering, load
 

@@ -49,6 +49,8 @@ def test_version_1_opens_whole():
     study = json.loads(json.dumps(asdict(summary.study)))
     for part in ("solvers", "suites"):
         for old, new in zip(document[part], study[part], strict=True):
+            for target in new.get("targets", ()):
+                assert target.pop("kinds") == {}
             assert old.items() <= new.items()
     suite = summary.study.suite("cgkls-2d")
     assert (suite.seeds, suite.dimensions, suite.budgets) == (2, (2, 2), (2000, 2000))

@@ -12,7 +12,7 @@ import yaml
 from studies import ROOT, edit, write
 
 from exdirect.benchmark.config.preset import overrides_from
-from exdirect.benchmark.config.settings import read_yaml
+from exdirect.benchmark.config.yaml_files import read_yaml
 from exdirect.benchmark.files import StudyError
 from exdirect.benchmark.plan import launch
 from exdirect.benchmark.plan.instances import write_instances

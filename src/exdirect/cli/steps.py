@@ -50,7 +50,7 @@ def summarise(base: Path, config: Config, instances: Path, study: Path) -> None:
     """Gather the run files into the summary."""
     from exdirect.benchmark.plan.instances import read_instances
     from exdirect.benchmark.summary import write_summary
-    from exdirect.benchmark.summary.failures import notes
+    from exdirect.benchmark.summary.cautions import notes
     from exdirect.benchmark.summary.gathering import summarise
 
     plan = Plan(base, config)

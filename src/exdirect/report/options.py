@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 
 from exdirect.benchmark.config.layout import Layout
 from exdirect.benchmark.config.placements import PlacementRequest
-from exdirect.benchmark.config.settings import conform
+from exdirect.benchmark.config.yaml_files import conform
 from exdirect.benchmark.files import StudyError
 from exdirect.benchmark.names import match_name, matches
 from exdirect.benchmark.scaffold import source_folder

@@ -9,8 +9,8 @@ from typing import Any
 
 from exdirect.benchmark.config.layout import Layout
 from exdirect.benchmark.config.own_problems import OwnProblems
-from exdirect.benchmark.config.settings import conform, read_yaml
 from exdirect.benchmark.config.sources import Source
+from exdirect.benchmark.config.yaml_files import conform, read_yaml
 from exdirect.benchmark.files import StudyError
 from exdirect.benchmark.names import match_name, matches
 from exdirect.benchmark.suites.protocol import SuiteProtocol

@@ -9,7 +9,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from exdirect.benchmark.config.settings import read_yaml
+from exdirect.benchmark.config.yaml_files import read_yaml
 from exdirect.benchmark.files import StudyError, digest, read_text
 from exdirect.benchmark.names import match_name
 from exdirect.benchmark.scaffold import REFERENCES, source_folder, why_outdated

@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING, Any
 
 from exdirect.benchmark.config.definitions import read_definitions
 from exdirect.benchmark.config.entries import Entry, read_entries
-from exdirect.benchmark.config.field import Field, open_field
 from exdirect.benchmark.config.layout import DEFAULT_PRESET, Layout
 from exdirect.benchmark.config.own_problems import OwnProblems
-from exdirect.benchmark.config.settings import Unquoted, conform, read_yaml
 from exdirect.benchmark.config.solvers import Solve, find_solvers
+from exdirect.benchmark.config.stored_study import Field, open_field
+from exdirect.benchmark.config.yaml_files import Unquoted, conform, read_yaml
 from exdirect.benchmark.files import StudyError
 from exdirect.benchmark.names import COMPARE, match_name, matches
 from exdirect.benchmark.suites.budgets import Budget

@@ -10,8 +10,8 @@ from typing import Any
 
 from exdirect.benchmark.config.layout import Layout, named_files, slug
 from exdirect.benchmark.config.modules import import_file
-from exdirect.benchmark.config.settings import Unquoted, parse_scalar
 from exdirect.benchmark.config.sources import PACKAGE, Source, literal
+from exdirect.benchmark.config.yaml_files import Unquoted, parse_scalar
 from exdirect.benchmark.files import StudyError, read_text
 from exdirect.benchmark.names import match_name
 from exdirect.local import FORMER_INGREDIENTS

@@ -7,8 +7,8 @@ from typing import Any
 
 from exdirect.benchmark.config.definitions import LADDER, read_definitions
 from exdirect.benchmark.config.entries import Entry
-from exdirect.benchmark.config.settings import parse_scalar
 from exdirect.benchmark.config.solvers import find_solvers, read_solver
+from exdirect.benchmark.config.yaml_files import parse_scalar
 from exdirect.benchmark.files import StudyError
 from exdirect.benchmark.names import match_name
 from exdirect.benchmark.plan.study import Plan, derive_seed

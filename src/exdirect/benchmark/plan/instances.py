@@ -7,8 +7,8 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from exdirect.benchmark.config.field import Field
 from exdirect.benchmark.config.sources import Source
+from exdirect.benchmark.config.stored_study import Field
 from exdirect.benchmark.files import (
     StudyError,
     content_digest,

@@ -5,7 +5,7 @@ A summary is a folder of two JSON files and three tables; docs/formats.md lists 
 
 from exdirect.benchmark.suites.suite import Suite
 from exdirect.benchmark.suites.targets import Target
-from exdirect.benchmark.summary.failures import try_command
+from exdirect.benchmark.summary.cautions import try_command
 from exdirect.benchmark.summary.scoring import retarget
 from exdirect.benchmark.summary.storage import Summary, read_study, read_summary, write_summary
 from exdirect.benchmark.summary.study import Experiment, SolverInfo, Study
