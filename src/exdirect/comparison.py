@@ -12,10 +12,11 @@ from exdirect.benchmark.config.extras import needing_extra, require_fork
 
 require_fork()
 with needing_extra("benchmark"):
-    from exdirect.benchmark.config.arguments import plain, read_arguments
+    from exdirect.benchmark.config.arguments import read_arguments
     from exdirect.benchmark.config.entries import Entry
     from exdirect.benchmark.config.placements import Replay
     from exdirect.benchmark.files import StudyError
+    from exdirect.benchmark.names import described
     from exdirect.benchmark.plan.instances import describe_problems
     from exdirect.benchmark.plan.launch import check_imports
     from exdirect.benchmark.plan.study import Plan
@@ -80,7 +81,7 @@ class Comparison:
 
     def _settings(self, figures: dict[str, Any]) -> Settings:
         preset = self._plan.preset
-        figures = preset.figures | plain(figures)
+        figures = preset.figures | described(figures)
         settings = read_settings(preset.report, figures, "compare")
         return settings.checked(preset.labels(), preset.problems_by_suite())
 

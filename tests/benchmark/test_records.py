@@ -9,9 +9,10 @@ from hypothesis import strategies as st
 from studies import edit, hits, run, started, write, write_problem, write_walker
 
 from exdirect.benchmark.files import StudyError
+from exdirect.benchmark.suites.targets import Target
 from exdirect.benchmark.summary import retarget
 from exdirect.benchmark.summary.cautions import notes
-from exdirect.benchmark.summary.records import LADDERS, Records, ladder
+from exdirect.benchmark.summary.records import LADDERS, Record, ladder, may_have_dropped, thin
 
 SUITE = "suites: {s: {problems: [line], tolerances: [1e-2, 1e-3]}}"
 DESCENT = "0.999 ** np.arange(20_000)"
@@ -35,22 +36,21 @@ def first_below(tolerance):
     st.sets(st.integers(1, 3000), min_size=1, max_size=60),
     st.sampled_from(list(LADDERS)),
     st.integers(1, 3000),
+    st.integers(1, 90),
 )
-def test_thinned_records_give_the_true_hit_or_say_that_they_cannot(values, count, asked):
+def test_thinned_records_give_the_true_hit_or_say_that_they_cannot(values, count, asked, budget):
     values = sorted((value / 1000 for value in values), reverse=True)
-    whole, levels = Records(range(1, len(values) + 1), values, [0] * len(values)), ladder(count)
-    thin = whole.thin(ladder(90)).thin(levels)
-    assert (thin.trials[-1], thin.objectives[-1]) == (len(values), values[-1])
-    assert np.cumsum(np.add(thin.thinned, 1)).tolist() == list(thin.trials)
+    whole, levels = [Record(*each) for each in enumerate(values, start=1)], ladder(count)
+    thinned = thin(thin(whole, ladder(90)), levels)
+    assert thinned[-1][:2] == (len(values), values[-1])
+    assert np.cumsum([1 + each.thinned for each in thinned]).tolist() == [r.trial for r in thinned]
+    kept = [record for record in thinned if record.trial <= budget]
     for level in [asked / 1000, *levels[(levels >= 1e-3) & (levels <= 3)]]:
-        true = next((n for n, value in enumerate(values, start=1) if value <= level), None)
-        index = thin.first_within(level)
-        if true is None:
-            assert index == len(thin.trials)
-        elif thin.may_have_dropped(index, level, levels):
+        true = next((n for n, value in enumerate(values[:budget], 1) if value <= level), None)
+        if may_have_dropped(kept, level, levels, cut=budget < len(values)):
             assert level not in levels
         else:
-            assert thin.trials[index] == true
+            assert Target.of("absolute", level).hit(kept, 0.0) == true
 
 
 def test_a_long_descent_is_thinned_and_keeps_its_hits_and_its_end():

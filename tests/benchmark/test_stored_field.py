@@ -138,7 +138,7 @@ def test_the_listed_solvers_run_on_a_suite_that_the_stored_study_lacks():
     statuses = on_own["status"].first().to_dict()
     assert statuses == {"a": "not-applicable", "b": "ok", "sobol": "ok"}
     assert on_own.get_group("b")["hit"].tolist() == [2, 2, 2]
-    assert [suite.budget for suite in summary.study.suites] == [40, 7]
+    assert [suite.budget for suite in summary.study.suites] == [7, 7]
 
 
 def test_a_suite_of_another_experiment_brings_that_experiments_solvers():

@@ -10,8 +10,8 @@ properties:
   against: {type: string, minLength: 1}
   record_levels: {enum: [90, 9, 3, 1], default: 90}
   seed: {type: integer, minimum: 0, default: 0}
-  seeds: {type: integer, minimum: 1, default: 1}
-  budget: {type: [number, string], default: 1000}
+  seeds: {type: integer, minimum: 1}
+  budget: {type: [number, string]}
   time_limit: {type: number, exclusiveMinimum: 0, default: 120}
   job_trials: {type: integer, minimum: 1, default: 100000000}
   solvers: {$ref: "#/$defs/solvers"}
@@ -44,6 +44,7 @@ properties:
       solvers: &names {type: array, minItems: 1, items: {$ref: "#/$defs/text"}}
       highlight: *names
       suites: *names
+      budget: {type: [number, string]}
       tolerance:
         <<: &tolerance
           type: [number, string]
@@ -120,7 +121,7 @@ $defs:
     additionalProperties:
       type: [object, "null"]
       additionalProperties: false
-      properties:
+      properties:  # The keys of a suite in suites.schema.yaml are added to these.
         instances: {type: integer, minimum: 1}
         budget: {type: [number, string]}
         seeds: {type: integer, minimum: 1}

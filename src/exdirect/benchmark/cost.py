@@ -12,8 +12,8 @@ from importlib import import_module
 
 import pandas as pd
 
+from exdirect.benchmark.config.entries import Entry
 from exdirect.benchmark.files import StudyError
-from exdirect.benchmark.names import LEFT_OUT
 from exdirect.benchmark.plan.study import Plan
 from exdirect.benchmark.suites.budgets import NOMINAL_DIMENSION
 from exdirect.benchmark.summary import Summary
@@ -30,7 +30,7 @@ def estimate(summary: Summary, plan: Plan) -> pd.DataFrame:
             suite = plan.preset.suites[name]
             if not entry.takes_suite(suite.definition):
                 continue
-            sample = _closest(measured, key, entry.solver.name, suite.definition)
+            sample = _closest(measured, entry, suite.definition)
             budget = sample["dimension"].map(entry.budget_on(suite, suite.problems[0]).trials)
             low = sample["trials"].clip(upper=budget)
             high = low.mask(sample["cut_short"], budget)
@@ -45,32 +45,33 @@ def _measured_runs(summary: Summary) -> pd.DataFrame:
     cell = ["solver", "suite"]
     timings = summary.timings.drop_duplicates(cell)
     rates = timings[cell].assign(rate=timings["seconds"] / timings["trials"].clip(lower=1))
-    # What the measured preset left out says nothing, unlike what a solver cannot take.
-    rows = summary.runs[~summary.runs["message"].str.startswith(LEFT_OUT)]
-    rows = rows.assign(missed=rows["hit"].isna())
+    rows = summary.runs.assign(missed=summary.runs["hit"].isna())
     by_run = rows.groupby([*cell, "problem", "seed"], as_index=False)
     runs = by_run.agg({"trials": "max", "budget": "max", "missed": "any", "status": "first"})
     runs = runs.merge(rates, on=cell)
-    runs.loc[runs["status"] == "not-applicable", "rate"] = 0.0
-    runs = runs.dropna(subset="rate")
-    dimensions = {name: each["dimension"] for name, each in summary.problems.items()}
+    problems = [summary.problems.get(name, {}) for name in runs["problem"]]
     return runs.assign(
-        dimension=[dimensions.get(name, NOMINAL_DIMENSION) for name in runs["problem"]],
+        dimension=[each.get("dimension", NOMINAL_DIMENSION) for each in problems],
+        n_constraints=[each.get("n_constraints", 0) for each in problems],
         cut_short=runs["missed"] & (runs["trials"] >= runs["budget"]),
         name=runs["solver"].map({s.key: s.solver for s in summary.study.solvers}),
         definition=runs["suite"].map({s.name: s.definition for s in summary.study.suites}),
     )
 
 
-def _closest(runs: pd.DataFrame, key: str, solver: str, definition: str) -> pd.DataFrame:
+def _closest(runs: pd.DataFrame, entry: Entry, definition: str) -> pd.DataFrame:
     """The entry's runs on the suite, or else those of the solver with any parameters, or any."""
-    on_suite = runs[runs["definition"] == definition]
-    anywhere = runs[(runs["name"] == solver) & (runs["status"] != "not-applicable")]
-    for sample in (
-        on_suite[on_suite["solver"] == key],
-        on_suite[on_suite["name"] == solver],
-        anywhere,
-    ):
+    solver = entry.solver.name
+    runs = runs[runs["name"] == solver]
+    sizes = zip(runs["dimension"], runs["n_constraints"], strict=True)
+    barred = pd.Series(
+        [bool(entry.obstacle(definition, *size)) for size in sizes], runs.index, bool
+    )
+    timed = (runs["status"] != "not-applicable") & runs["rate"].notna()
+    # What the entry cannot take is free. What only the measured preset left out says nothing.
+    priced = runs.assign(rate=runs["rate"].mask(barred, 0.0))[timed | barred]
+    on_suite = priced[priced["definition"] == definition]
+    for sample in (on_suite[on_suite["solver"] == entry.key], on_suite, runs[timed]):
         if len(sample):
             return sample[sample["budget"] == sample.groupby("problem")["budget"].transform("max")]
     raise StudyError(

@@ -5,6 +5,8 @@ import hashlib
 import json
 import lzma
 import os
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -49,13 +51,26 @@ def write_text(path: Path, text: str) -> None:
     A name that ends in .xz gets compressed, with no date in it: the same text gives the same bytes.
     """
     data = lzma.compress(text.encode()) if path.suffix == COMPRESSED else text.encode()
-    path.parent.mkdir(parents=True, exist_ok=True)
     draft = path.with_name(f".{path.name}.{os.getpid()}.tmp")
-    with draft.open("wb") as stream:
-        stream.write(data)
-        stream.flush()
-        os.fsync(stream.fileno())
-    draft.replace(path)
+    with naming(path):
+        path.parent.mkdir(parents=True, exist_ok=True)
+        try:
+            with draft.open("wb") as stream:
+                stream.write(data)
+                stream.flush()
+                os.fsync(stream.fileno())
+            draft.replace(path)
+        finally:
+            draft.unlink(missing_ok=True)
+
+
+@contextmanager
+def naming(path: Path) -> Iterator[None]:
+    """Name the file when it cannot be written: a full disk's own error names none."""
+    try:
+        yield
+    except OSError as error:
+        raise StudyError(f"{path} cannot be written: {error.strerror or error}.") from None
 
 
 def write_document(

@@ -1,16 +1,17 @@
 """Matching the names and patterns that users write to a study's own, and naming a run to them."""
 
+import re
 import shlex
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from fnmatch import fnmatchcase
+from typing import Any
 
 from exdirect.benchmark.files import StudyError
 from exdirect.support.names import choose, fold
 
 # In place of a preset's name, for a study that `compare` made. No command repeats its runs.
 COMPARE = "compare()"
-# How the message of a run starts that the preset, and not the solver's nature, leaves out.
-LEFT_OUT = ("is not run on this suite", "is run on at most")
+NOT_RUN = "is not run on this suite"
 
 
 def matches(name: str, pattern: str) -> bool:
@@ -24,6 +25,18 @@ def match_name(name: object, names: Iterable[str], what: str, where: str) -> str
         return choose(what, str(name), names)
     except ValueError as error:
         raise StudyError(f"{where}: {error}") from None
+
+
+def described(value: Any) -> Any:
+    """As JSON can hold it: with lists for arrays, text for keys, and names for other objects."""
+    value = value.tolist() if hasattr(value, "tolist") else value
+    if isinstance(value, Mapping):
+        return {str(key): described(item) for key, item in value.items()}
+    if isinstance(value, list | tuple | range):
+        return list(map(described, value))
+    if isinstance(value, str | int | float | None):
+        return value
+    return getattr(value, "__name__", None) or re.sub(r"(?i) at 0x[0-9a-f]+", "", str(value))
 
 
 def command_to_repeat(

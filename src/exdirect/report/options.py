@@ -16,6 +16,7 @@ from exdirect.benchmark.config.yaml_files import conform
 from exdirect.benchmark.files import StudyError
 from exdirect.benchmark.names import match_name, matches
 from exdirect.benchmark.scaffold import source_folder
+from exdirect.benchmark.suites.budgets import Budget
 from exdirect.support.names import fold
 
 if TYPE_CHECKING:
@@ -44,6 +45,7 @@ class Settings:
     solvers: tuple[str, ...] = ()
     highlight: tuple[str, ...] = ()
     suites: tuple[str, ...] = ()
+    budget: str | None = None
     tolerances: dict[str, float] = field(default_factory=dict)
     formats: tuple[str, ...] = ("pdf",)
     width: float = TEXT_WIDTH
@@ -158,6 +160,8 @@ def _converted(key: str, value: Any, where: str) -> Any:
         case "tolerance":
             by_suite = value if isinstance(value, dict) else {"*": value}
             return {pattern: _fraction(given) for pattern, given in by_suite.items()}
+        case "budget":
+            return str(Budget.parse(value, where))
         case "width":
             return _inches(value, where)
         case "colours":

@@ -20,7 +20,7 @@ from exdirect.benchmark.statistics import (
     ranking,
 )
 from exdirect.benchmark.statistics.samples import MAIN
-from exdirect.benchmark.summary import SolverInfo, SuiteInfo, Summary, retarget
+from exdirect.benchmark.summary import SolverInfo, SuiteInfo, Summary, cut, retarget
 from exdirect.report import wording
 from exdirect.report.grouping import Case, Pool, by_family, by_origin, cases_of, for_panels
 from exdirect.report.options import Settings
@@ -45,6 +45,8 @@ class View:
 
     def __init__(self, summary: Summary, settings: Settings | None = None) -> None:
         self.settings = settings = (settings or Settings()).for_study(summary.study)
+        if settings.budget is not None:
+            summary = cut(summary, settings.budget, settings.suites or None)
         self.summary = _relabelled(_at_tolerances(summary, settings), settings)
         self.study = study = self.summary.study
         self._newcomers = study.newcomers
@@ -216,7 +218,7 @@ def _at_tolerances(summary: Summary, settings: Settings) -> Summary:
     missing: dict[float, list[str]] = {}
     for suite in _chosen(summary, settings):
         wanted = settings.tolerances.get(suite.name)
-        if wanted is None or suite.kind == "distance":
+        if wanted is None or not suite.by_value:
             continue
         ladder = {t.tolerance: t.key for t in suite.targets if t.tolerance is not None}
         if keys := [key for tolerance, key in ladder.items() if math.isclose(tolerance, wanted)]:

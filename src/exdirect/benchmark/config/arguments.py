@@ -1,20 +1,20 @@
 """Reading the arguments of `compare` as a preset's keys, and the objects that those name."""
 
-import os
 from collections.abc import Iterable, Mapping
+from itertools import islice
 from typing import Any
 
-import numpy as np
-
-from exdirect.benchmark.config.own_problems import named_problems
+from exdirect.benchmark.config.entries import MOST_VARIANTS
+from exdirect.benchmark.config.own_problems import built_in, named_problems
 from exdirect.benchmark.config.preset import Given
 from exdirect.benchmark.config.solvers import Solve
 from exdirect.benchmark.files import StudyError
+from exdirect.benchmark.names import described
+from exdirect.benchmark.suites.signatures import signature
 from exdirect.problems import Problem
 from exdirect.support.names import fold
 
 OWN_SUITE = "problems"
-_SIZE = ("instances", "budget", "seeds")
 
 
 def read_arguments(problems: Any, keys: dict[str, Any]) -> tuple[dict[str, Any], Given]:
@@ -22,36 +22,14 @@ def read_arguments(problems: Any, keys: dict[str, Any]) -> tuple[dict[str, Any],
     reader = _Reader()
     keys = {fold(key): value for key, value in keys.items() if value is not None}
     if problems is not None:
-        suites = _by_name(keys.get("suites", ["*"] * ("against" in keys)))
+        suites = _by_name(keys.get("suites", ["*"] if "against" in keys else []))
         keys["suites"] = suites | {OWN_SUITE: {"problems": problems, **suites.get(OWN_SUITE, {})}}
-    keys = reader.experiment(keys)
-    if isinstance(experiments := keys.get("experiments"), Mapping):
-        keys["experiments"] = {name: reader.experiment(of) for name, of in experiments.items()}
-    given = Given(reader.solvers, reader.problems, plain(reader.suites))
-    return plain(keys), given
+    return reader.experiment(keys), Given(reader.solvers, reader.problems)
 
 
-def plain(value: Any, where: str = "compare") -> Any:
-    """As a preset would have it: lists, mappings, text, numbers and truth values."""
-    if isinstance(value, np.ndarray | np.generic):
-        value = value.tolist()
-    if isinstance(value, os.PathLike):
-        return os.fspath(value)
-    if isinstance(value, Mapping):
-        return {str(key): plain(item, f"{where} > {key}") for key, item in value.items()}
-    if isinstance(value, list | tuple | range):
-        return [plain(item, where) for item in value]
-    if not isinstance(value, str | int | float | None):
-        raise StudyError(
-            f"{where}: {value!r} cannot be stored with the results. Give text, numbers or lists of "
-            "them, or bind the object to the solver with functools.partial."
-        )
-    return value
-
-
-def _listed(value: Any) -> list[Any]:
+def _listed(value: Any, most: int | None = None) -> list[Any]:
     several = isinstance(value, Iterable) and not isinstance(value, str | Mapping)
-    return list(value) if several else [value]
+    return list(islice(value, most)) if several else [value]
 
 
 def _by_name(suites: Any) -> dict[Any, Any]:
@@ -66,28 +44,34 @@ class _Reader:
     def __init__(self) -> None:
         self.solvers: dict[str, Solve] = {}
         self.problems: dict[str, Problem] = {}
-        self.suites: dict[str, dict[str, Any]] = {}
 
     def experiment(self, keys: Any) -> Any:
         if not isinstance(keys, Mapping):
             return keys  # The schema names the fault.
-        keys = dict(keys)
+        read = {}
         if isinstance(solvers := keys.get("solvers"), Mapping) and "solver" not in solvers:
-            keys["solvers"] = [self._item(item, name) for name, item in solvers.items()]
+            read["solvers"] = [self._item(item, name) for name, item in solvers.items()]
         elif solvers is not None:
-            keys["solvers"] = [self._item(item) for item in _listed(solvers)]
+            read["solvers"] = [self._item(item) for item in _listed(solvers)]
         if "suites" in keys:
-            keys["suites"] = {n: self._suite(n, of) for n, of in _by_name(keys["suites"]).items()}
-        return keys
+            read["suites"] = {
+                str(n): self._suite(n, s) for n, s in _by_name(keys["suites"]).items()
+            }
+        if isinstance(experiments := keys.get("experiments"), Mapping):
+            read["experiments"] = {str(n): self.experiment(of) for n, of in experiments.items()}
+        return described({key: value for key, value in keys.items() if key not in read}) | read
 
     def _item(self, item: Any, name: str | None = None) -> dict[str, Any]:
         """A mapping's key names a function, and labels a built-in solver."""
         item = dict(item) if isinstance(item, Mapping) else {"solver": item}
-        solve = item.get("solver")
-        if not callable(solve):
-            return (
-                item if name is None or fold(name) == fold(str(solve)) else {"label": name} | item
-            )
+        if isinstance(vary := item.get("vary"), Mapping):
+            item["vary"] = {
+                key: values if isinstance(values, str) else _listed(values, MOST_VARIANTS + 1)
+                for key, values in vary.items()
+            }
+        if not callable(solve := item.get("solver")):
+            labelled = name is not None and fold(name) != fold(str(solve))
+            return described({"label": name} | item if labelled else item)
         known = (each for each, function in self.solvers.items() if function is solve)
         name = next(known, getattr(solve, "__name__", "<lambda>")) if name is None else name
         if name == "<lambda>":
@@ -100,21 +84,28 @@ class _Reader:
                 "{'first': solve, 'second': other}."
             )
         self.solvers[name] = solve
-        return item | {"solver": name}
+        as_given = {key: item.pop(key) for key in ("params", "vary") if key in item}
+        return described(item) | as_given | {"solver": name}
 
     def _suite(self, name: str, settings: Any) -> Any:
-        """A suite with `problems` is defined here, and only its size is left to the preset."""
+        """With the names of its problems in place of the objects."""
         if not (isinstance(settings, Mapping) and "problems" in settings):
-            return settings
+            return described(settings)
         family, where = settings["problems"], f"compare > {name}"
         family = family if isinstance(family, Mapping) else _listed(family)
         names = [] if isinstance(family, Mapping) else [p for p in family if isinstance(p, str)]
         own = family if not names else [each for each in family if not isinstance(each, str)]
         for key, problem in (named_problems(own, where) if own or not names else {}).items():
-            is_plain = name == OWN_SUITE and (isinstance(family, Mapping) or key == problem.name)
-            names.append(key if is_plain else f"{name}/{key}")
+            is_named = name == OWN_SUITE and (isinstance(family, Mapping) or key == problem.name)
+            names.append(key if is_named and _may_be_called(problem, key) else f"{name}/{key}")
             if self.problems.setdefault(names[-1], problem) is not problem:
                 raise StudyError(f"{where}: two problems have the name {names[-1]!r}.")
-        definition = {key: value for key, value in settings.items() if key not in _SIZE}
-        self.suites[name] = definition | {"problems": names}
-        return {key: settings[key] for key in _SIZE if key in settings}
+        return described({**settings, "problems": names})
+
+
+def _may_be_called(problem: Problem, name: str) -> bool:
+    """A built-in problem's name is for that problem alone."""
+    other = built_in(name)
+    return other is None or (
+        other.bounds.tolist() == problem.bounds.tolist() and signature(other) == signature(problem)
+    )

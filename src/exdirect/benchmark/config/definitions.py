@@ -2,13 +2,12 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterator, Mapping
-from dataclasses import replace
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 from exdirect.benchmark.config.layout import Layout
-from exdirect.benchmark.config.own_problems import OwnProblems
+from exdirect.benchmark.config.own_problems import Members, OwnProblems, built_in
 from exdirect.benchmark.config.sources import Source
 from exdirect.benchmark.config.yaml_files import conform, read_yaml
 from exdirect.benchmark.files import StudyError
@@ -23,21 +22,13 @@ HEADLINE = 1e-3
 MOST_PROBLEMS = 100_000
 _TUNING: dict[Any, str] = {True: "tuned", False: "unseen"}
 
-Members = dict[str, tuple[str, ...]]
-"""The study's own problems that each folded name stands for: one, or a file's whole family."""
 
+def read_definitions(layout: Layout, own: OwnProblems) -> dict[str, Suite]:
+    """The suites of the YAML files, and one for each Python file that none of them lists.
 
-def read_definitions(
-    layout: Layout, own: OwnProblems, given: Mapping[str, dict[str, Any]] | None = None
-) -> dict[str, Suite]:
-    """The suites of the YAML files, one for each Python file that none lists, and those `given`.
-
-    A given suite replaces the study folder's of the same name, and that one the installed one.
+    A suite of the study's folder replaces the installed one of the same name.
     """
     schema = layout.schema("suites")
-    files = {stem: own.names_in(stem) for stem in own.files}
-    members: Members = {fold(name): (name,) for names in files.values() for name in names}
-    members |= {fold(stem): names for stem, names in files.items()}
     found: dict[str, tuple[Suite, Path]] = {}
 
     def add(definition: Suite, path: Path) -> None:
@@ -51,29 +42,26 @@ def read_definitions(
         document = conform(read_yaml(path), schema, str(path))
         for name, settings in document["suites"].items():
             where = f"{path} > suites > {name}"
-            add(_define(name, document.get("defaults", {}) | settings, members, where), path)
+            add(define(name, document.get("defaults", {}) | settings, own, where), path)
     listed = {name for definition, _ in found.values() for name in definition.problems}
     for stem, path in own.files.items():
-        if listed.isdisjoint(files[stem]):
+        names = [name for name in own.names_in(stem) if name in listed]
+        if names and built_in(names[0]):
+            raise StudyError(f"{path}: {names[0]} is a built-in problem's name. Rename the file.")
+        if not names:
             title = Source(path).docstring.partition("\n")[0].removesuffix(".") or stem
-            settings = {"title": title, "problems": [stem]}
-            settings |= {"in_every_preset": True} if layout.folder else {}
-            add(_define(stem, settings, members, str(path)), path)
-    definitions = {key: definition for key, (definition, _) in found.items()}
-    members |= {fold(name): (name,) for name in own.given}
-    for name, settings in conform({"suites": dict(given or {})}, schema, "compare")[
-        "suites"
-    ].items():
-        definition = _define(name, settings, members, f"compare > suites > {name}")
-        if own.given.keys() >= set(definition.problems):
-            definition = replace(definition, series=(definition.problems,))
-        definitions[fold(name)] = definition
-    return {definition.name: definition for definition in definitions.values()}
+            settings = {"title": title, "problems": [stem], "file": path}
+            add(define(stem, settings, own, str(path)), path)
+    return {definition.name: definition for definition, _ in found.values()}
 
 
-def _define(name: str, settings: dict[str, Any], own: Members, where: str) -> Suite:
+def define(name: str, settings: dict[str, Any], problems_of: OwnProblems, where: str) -> Suite:
+    """The suite that these keys describe, before a preset sizes it."""
+    own = problems_of.members
     if "problems" not in settings:
         raise StudyError(f"{where}: the key 'problems' is missing.")
+    if settings.get("score") and settings.get("feasibility_tolerance"):
+        raise StudyError(f"{where}: COCO's score takes no feasibility_tolerance.")
     series: list[tuple[str, ...]] = []
     problems: list[str] = []
     for item in settings["problems"]:

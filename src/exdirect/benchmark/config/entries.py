@@ -9,10 +9,12 @@ from typing import Any
 from exdirect.benchmark.config.layout import slug
 from exdirect.benchmark.config.solvers import Solve, Solver, read_solver
 from exdirect.benchmark.files import StudyError
-from exdirect.benchmark.names import LEFT_OUT, match_name, matches
+from exdirect.benchmark.names import NOT_RUN, described, match_name, matches
 from exdirect.benchmark.suites.budgets import Budget
 from exdirect.benchmark.suites.suite import Suite
 from exdirect.support.names import fold
+
+MOST_VARIANTS = 1000
 
 
 @dataclass(frozen=True)
@@ -48,15 +50,19 @@ class Entry:
         own = (each for pattern, each in budgets if matches(suite.definition, pattern))
         return suite.budget_on(problem).capped(next(own, Budget()))
 
+    def seeds_on(self, suite: Suite) -> int:
+        """Its runs on each problem."""
+        return self.options.get("seeds", suite.seeds or 1) if self.solver.random else 1
+
     def takes_suite(self, suite: str) -> bool:
         return any(matches(suite, pattern) for pattern in self.options.get("suites", ["*"]))
 
     def obstacle(self, suite: str, dimension: int, n_constraints: int) -> str | None:
         """Why it is not run on such a problem of that suite, if it is not."""
         if not self.takes_suite(suite):
-            return LEFT_OUT[0]
+            return NOT_RUN
         if dimension > self.options.get("max_dimension", dimension):
-            return f"{LEFT_OUT[1]} {self.options['max_dimension']} variables"
+            return f"is run on at most {self.options['max_dimension']} variables"
         return self.solver.obstacle(dimension, n_constraints)
 
     @property
@@ -77,6 +83,7 @@ class Entry:
 
 def shown(value: Any) -> str:
     """A parameter's value as keys and labels spell it."""
+    value = described(value)
     if isinstance(value, list):
         return "+".join(map(shown, value))
     if isinstance(value, float):
@@ -105,8 +112,10 @@ def read_entries(
             values = solver.choices(parameter) if fold(values) == "all" else None
         if values is None:
             raise StudyError(f"{where} > vary > {spelling}: give a list of values.")
+        if len(entries) + len(values) > MOST_VARIANTS + 1:
+            raise StudyError(f"{where} > vary: a solver can have {MOST_VARIANTS:,} values at most.")
         for value in values:
             varied = solver.check_params(entries[0].params | {parameter: value}, where)
-            if varied != entries[0].params:
+            if described(varied) != described(entries[0].params):
                 entries.append(Entry(solver, varied, unlabelled))
     return entries

@@ -1,8 +1,9 @@
 """The problems that a study brings along: the Python files in problems/, and a caller's own."""
 
 import ast
+import contextlib
 from collections.abc import Iterable, Mapping
-from functools import cache
+from functools import cache, cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -15,6 +16,8 @@ from exdirect.support.names import fold
 
 if TYPE_CHECKING:
     from exdirect.problems import Problem
+
+Members = dict[str, tuple[str, ...]]
 
 
 class OwnProblems:
@@ -41,6 +44,13 @@ class OwnProblems:
         """Those of a file's problems. Only a family's file is run for this."""
         return tuple(self._of_file(stem)) if self._is_family(self.files[stem]) else (stem,)
 
+    @cached_property
+    def members(self) -> Members:
+        """The problems that each folded name stands for: one, or a file's whole family."""
+        files = {fold(stem): self.names_in(stem) for stem in self.files}
+        names = [*(name for each in files.values() for name in each), *self.given]
+        return {fold(name): (name,) for name in names} | files
+
     def load(self, name: str) -> "Problem":
         """The study's own problem of that name, or else the built-in one."""
         from exdirect.problems import load
@@ -63,11 +73,22 @@ class OwnProblems:
         if self._is_family(path):
             members = named_problems(module.problems, f"{path}: `problems`")
             return {f"{stem}/{name}": problem for name, problem in members.items()}
+        if isinstance(getattr(module, "problems", None), Iterable) and hasattr(module, "problem"):
+            raise StudyError(f"{path} has both `problem` and `problems`. Rename the helper.")
         if not isinstance(getattr(module, "problem", None), Problem):
             raise StudyError(
                 f"{path} must have a line `problem = Problem(...)`, or `problems = [...]`."
             )
         return {stem: module.problem}
+
+
+def built_in(name: str) -> "Problem | None":
+    """The built-in problem of that name, if there is one and its library is installed."""
+    from exdirect.problems import load
+
+    with contextlib.suppress(ValueError, ImportError):
+        return load(name)
+    return None
 
 
 def named_problems(family: Any, where: str) -> dict[str, "Problem"]:

@@ -2,15 +2,16 @@
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import product
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from exdirect.benchmark.config.definitions import read_definitions
+from exdirect.benchmark.config.definitions import define, read_definitions
 from exdirect.benchmark.config.entries import Entry, read_entries
 from exdirect.benchmark.config.layout import DEFAULT_PRESET, Layout
 from exdirect.benchmark.config.own_problems import OwnProblems
 from exdirect.benchmark.config.solvers import Solve, find_solvers
-from exdirect.benchmark.config.stored_study import Field, open_field
+from exdirect.benchmark.config.stored_study import Join, StoredStudy, open_study
 from exdirect.benchmark.config.yaml_files import Unquoted, conform, read_yaml
 from exdirect.benchmark.files import StudyError
 from exdirect.benchmark.names import COMPARE, match_name, matches
@@ -25,6 +26,9 @@ if TYPE_CHECKING:
 _YAML = (".yaml", ".yml")
 # Among the overrides, it lists the keys that came from the command line.
 _UNQUOTED = "--config"
+MOST_RUNS = 2_000_000
+# What a preset may set for a suite that it does not define.
+_SIZE = ("instances", "budget", "seeds", "feasibility_tolerance")
 Size = dict[str, Any]
 
 
@@ -34,7 +38,6 @@ class Given:
 
     solvers: Mapping[str, Solve] = field(default_factory=dict)
     problems: Mapping[str, "Problem"] = field(default_factory=dict)
-    suites: Mapping[str, dict[str, Any]] = field(default_factory=dict)
 
 
 @dataclass
@@ -45,7 +48,9 @@ class Preset:
         given: The name or path by which `--config preset=` finds it.
         entries: The solvers to run, by key.
         stored: The solvers whose runs come from `stored_field`, by their key in this study.
-        against: Whether the problems, budgets and targets of `stored_suites` come from there too.
+        against: Whether problems, budgets and targets come from there too.
+        joins: Which of its runs stand in each suite.
+        cautions: Sentences on where the study cannot do as it is asked.
         experiments: For each name the keys of its solvers, of both sorts, and its suites' names.
         report: As the file has it, like `figures`. The report checks and reads both.
     """
@@ -58,12 +63,13 @@ class Preset:
     record_levels: int
     report: dict[str, Any]
     figures: dict[str, Any]
-    stored_field: Field | None = None
+    stored_field: StoredStudy | None = None
     against: bool = False
     entries: dict[str, Entry] = field(default_factory=dict)
     stored: dict[str, "SolverInfo"] = field(default_factory=dict)
     suites: dict[str, Suite] = field(default_factory=dict)
-    stored_suites: set[str] = field(default_factory=set)
+    joins: dict[str, Join] = field(default_factory=dict)
+    cautions: list[str] = field(default_factory=list)
     experiments: dict[str, tuple[list[str], list[str]]] = field(default_factory=dict)
 
     def labels(self) -> dict[str, str]:
@@ -71,7 +77,7 @@ class Preset:
         labels = {key: entry.label for key, entry in self.entries.items()}
         taken = set(labels.values()) if self.against else set()
         for key, solver in self.stored.items():
-            labels[key] = solver.label + " (stored)" * (solver.label in taken)
+            labels[key] = f"{solver.label} (stored)" if solver.label in taken else solver.label
         return {key: labels[key] for keys, _ in self.experiments.values() for key in keys}
 
     def problems_by_suite(self) -> dict[str, tuple[str, ...]]:
@@ -105,6 +111,9 @@ def read_preset(
     With `given` there is no file, and `overrides` has all the keys.
     """
     schema, overrides = layout.schema("preset"), dict(overrides)
+    suites = layout.schema("suites")["$defs"]
+    schema["$defs"] |= suites
+    schema["$defs"]["suites"]["additionalProperties"]["properties"] |= suites["suite"]["properties"]
     unread = overrides.pop(_UNQUOTED, ())
     if given is None:
         stated = conform(overrides, schema, "--config")
@@ -134,20 +143,23 @@ def read_preset(
         report=document.get("report") or {},
         figures=document.get("figures") or {},
     )
-    given = given or Given()
-    known = find_solvers(layout, given.solvers), read_definitions(layout, own, given.suites)
-    reader = _Reader(preset, *known, _size(document, where))
     if "against" in stated:
-        stored = open_field(stated["against"], layout, Path("results", name), f"{where} > against")
-        reader = _AgainstReader(preset, *known, reader.default_size, stored, stated, where)
-        for suite in given.suites:
-            reader.narrow_to(known[1][suite])
+        stored = open_study(stated["against"], layout, Path("results", name), f"{where} > against")
+        if (seed := stated.get("seed", stored.study.seed)) != stored.study.seed:
+            raise stored.unfair("seed", seed, stored.study.seed, where)
+        preset.stored_field, preset.against, preset.seed = stored, True, seed
+        preset.time_limit = stated.get("time_limit", stored.study.time_limit or preset.time_limit)
+    solvers = find_solvers(layout, given.solvers if given else None)
+    reader = _Reader(preset, layout, own, solvers, _size(stated, where))
     reader.add_experiment("main", document, where)
     for title, experiment in document["experiments"].items():
         place = f"{where} > experiments > {title}"
         if fold(title) in preset.experiments:
             raise StudyError(f"{place}: the top level is the main experiment. Use another name.")
         reader.add_experiment(fold(title), experiment, place)
+    _refuse_too_many_runs(preset, where)
+    if preset.stored_field:
+        _check_fairness(preset, preset.stored_field, reader.asked, where)
     if "renew" in stated:
         _keep_stored_but(preset, stated["renew"], layout)
     return preset
@@ -158,7 +170,10 @@ def _unquoted(value: Any, inside: bool = False) -> Any:
     if isinstance(value, list):
         return [_unquoted(item, inside) for item in value]
     if isinstance(value, dict):
-        return {k: _unquoted(v, inside or k in ("params", "vary")) for k, v in value.items()}
+        return {
+            _unquoted(k, inside): _unquoted(v, inside or k in ("params", "vary"))
+            for k, v in value.items()
+        }
     return Unquoted(value) if inside and isinstance(value, str) else value
 
 
@@ -182,17 +197,69 @@ def _keep_stored_but(preset: Preset, renewed: str | list[str], layout: Layout) -
     names = {match_name(name, sorted(solvers), "solver", where) for name in listed}
     if preset.name not in layout.references():
         raise StudyError(f"{where}: the preset {preset.name} has no reference to renew.")
-    stored = preset.stored_field = open_field(
-        preset.name, layout, Path("results", preset.name), where
-    )
-    preset.stored_suites = set(preset.suites)
-    stored.refuse_another("seed", preset.seed, stored.study.seed, where)
+    stored = open_study(preset.name, layout, Path("results", preset.name), where)
+    if preset.seed != stored.study.seed:
+        raise stored.unfair("seed", preset.seed, stored.study.seed, where)
     for keys, suites in preset.experiments.values():
         for key in (key for key in keys if preset.entries[key].solver.name not in names):
-            for name in suites:
-                stored.check_cell(preset.entries[key], preset.suites[name], where)
+            for suite in map(preset.suites.__getitem__, suites):
+                stored.require_runs(preset.entries[key], suite, where)
+                origin = stored.study.suite(suite.name)
+                preset.joins[suite.name] = Join(dict.fromkeys(suite.problems, origin))
             preset.stored[key] = replace(stored.study.solver(key), label=preset.entries[key].label)
+    preset.stored_field = stored
     preset.entries = {key: e for key, e in preset.entries.items() if key not in preset.stored}
+
+
+def _refuse_too_many_runs(preset: Preset, where: str) -> None:
+    runs = sum(
+        len(preset.suites[name].problems) * preset.entries[key].seeds_on(preset.suites[name])
+        for keys, suites in preset.experiments.values()
+        for key, name in product(preset.entries.keys() & keys, suites)
+    )
+    if runs > MOST_RUNS:
+        raise StudyError(
+            f"{where} asks for {runs:,} runs, and a study can have {MOST_RUNS:,}. "
+            "Give fewer seeds, problems or solvers."
+        )
+
+
+def _check_fairness(
+    preset: Preset, stored: StoredStudy, asked: Mapping[str, Budget], where: str
+) -> None:
+    """Refuse what only the new solvers could have, and note what cannot be as it was asked.
+
+    `asked` has the budget of each suite for which the preset gives one.
+    """
+
+    def exceeds(name: str, budget: Budget) -> bool:
+        return len(preset.joins[name].shortfalls(budget)) == len(preset.suites[name].problems)
+
+    for budget in dict.fromkeys(asked.values()):
+        names = [name for name in asked if asked[name] == budget]
+        if all(exceeds(name, budget) for name in names):
+            had = next(iter(preset.joins[names[0]].origins.values())).rule
+            raise stored.unfair("budget", budget, had, f"{where}, on {names[0]}")
+        if short := [name for name in names if preset.joins[name].shortfalls(budget)]:
+            preset.cautions.append(
+                f"Some stored runs on {', '.join(short)} had fewer than {budget} trials, and there "
+                "every solver has that few."
+            )
+    for name, join in preset.joins.items():
+        for reason, problem in {v: k for k, v in reversed(join.apart.items())}.items():
+            others = list(join.apart.values()).count(reason) - 1
+            which = f"{problem} and {others} more" if others else problem
+            preset.cautions.append(f"No stored solver joins {name} on {which}: {reason}.")
+    origins = {each.name for join in preset.joins.values() for each in join.origins.values()}
+    for entry in preset.entries.values():
+        stored.refuse_more_time(entry.options.get("time_limit", preset.time_limit), origins, where)
+        for pattern, budget in entry.options.get("budget", {}).items():
+            names = [name for name in preset.suites if matches(name, pattern)]
+            if names and all(exceeds(name, budget) for name in names):
+                raise StudyError(
+                    f"{where}: the budget {budget} of {entry.key} is more than the stored study "
+                    f"{stored.name!r} gave its solvers. A solver's own budget can only be smaller."
+                )
 
 
 class _Reader:
@@ -201,18 +268,31 @@ class _Reader:
     def __init__(
         self,
         preset: Preset,
+        layout: Layout,
+        own: OwnProblems,
         solvers: dict[str, Path | Solve],
-        definitions: dict[str, Suite],
-        default_size: Size,
+        size: Size,
     ) -> None:
-        self.preset = preset
-        self.solvers = solvers
-        self.definitions = definitions
-        self.default_size = default_size
+        self.preset, self.own, self.solvers, self.size = preset, own, solvers, size
+        self.stored = preset.stored_field
+        self.definitions = read_definitions(layout, own)
         self.main_sizes: dict[str, Size] = {}
+        self.asked: dict[str, Budget] = {}
+        # Where a pattern is sought first, and the files of problems that join without being named.
+        self.tiers: list[Collection[str]] = []
+        self.unnamed = [name for name, each in self.definitions.items() if "file" in each.stated]
+        if self.stored is not None:
+            study, self.unnamed = self.stored.study, []
+            firsts = {suite.name: suite for suite in study.suites if suite.name == suite.definition}
+            self.tiers = [study.experiments["main"].suites, firsts]
+            for name, suite in firsts.items():
+                local = self.definitions.get(name, suite)
+                if "feasibility_tolerance" in local.stated:
+                    suite = suite.judged_within(local.protocol.feasibility_tolerance)
+                self.definitions[name] = replace(suite, libraries=local.libraries, stated=("kind",))
 
     def add_experiment(self, name: str, experiment: dict[str, Any], where: str) -> None:
-        suites = self.add_suites(name, experiment.get("suites"), f"{where} > suites")
+        suites = self.add_suites(name, experiment.get("suites") or ["*"], f"{where} > suites")
         keys: list[str] = []
         for index, item in enumerate(experiment["solvers"], start=1):
             place = f"{where} > solvers > item {index}"
@@ -221,14 +301,20 @@ class _Reader:
                     raise StudyError(f"{place}: {entry.key!r} is listed twice.")
                 self.add_entry(entry, place)
                 keys.append(entry.key)
+        if self.stored is not None and name == "main":
+            joins = self.preset.joins.values()
+            origins = {suite.name for join in joins for suite in join.origins.values()}
+            self.preset.stored = self.stored.solvers_beside(self.preset.entries, origins)
+            keys += self.preset.stored
         self.preset.experiments[name] = keys, suites
 
     def add_entry(self, entry: Entry, where: str) -> None:
-        names = [*self.definitions, *self.preset.suites]
+        if entry.key in self.preset.stored:
+            raise StudyError(f"{where}: list {entry.key!r} under the main `solvers` as well.")
         for option in ("suites", "budget"):
             for pattern in entry.options.get(option, ()):
-                if not any(matches(name, pattern) for name in names):
-                    match_name(pattern, names, "suite", f"{where} > {option}")
+                if not any(matches(name, pattern) for name in self.definitions):
+                    match_name(pattern, self.definitions, "suite", f"{where} > {option}")
         known = self.preset.entries.setdefault(entry.key, entry)
         for option, value in entry.options.items():
             if known.options.get(option) != value:
@@ -238,133 +324,83 @@ class _Reader:
                 )
 
     def add_suites(self, experiment: str, listed: Any, where: str) -> list[str]:
-        sizes = self.select(experiment, listed, where)
+        listed = listed if isinstance(listed, dict) else dict.fromkeys(listed)
+        for name, settings in listed.items():
+            self.define(name, settings or {}, f"{where} > {name}")
+        sizes = _sizes(listed, [*self.tiers, self.definitions], where)
         if experiment == "main":
+            taken = {problem for name in sizes for problem in self.definitions[name].problems}
+            for name in self.unnamed:
+                if taken.isdisjoint(self.definitions[name].problems):
+                    sizes[name] = {}
             self.main_sizes = sizes
         names = []
-        for name, size in sizes.items():
-            suite = self.sized(name, self.main_sizes.get(name, {}) | size)
+        for name, own_size in sizes.items():
+            size = self.size | self.main_sizes.get(name, {}) | own_size
+            suite, join = self.sized(self.definitions[name], size, f"{where}, on {name}")
             if self.preset.suites.setdefault(name, suite) != suite:
                 suite = replace(suite, name=f"{name}@{experiment}")
                 self.preset.suites[suite.name] = suite
+            if self.stored is not None:
+                self.preset.joins.setdefault(suite.name, join)
+                self.asked |= {suite.name: size["budget"]} if "budget" in size else {}
             names.append(suite.name)
         return names
 
-    def select(self, experiment: str, listed: Any, where: str) -> dict[str, Size]:
-        sizes = _sizes(listed, [self.definitions], where)
-        for name, definition in self.definitions.items():
-            if experiment == "main" and "in_every_preset" in definition.stated:
-                sizes.setdefault(name, {})
-        return sizes
-
-    def sized(self, name: str, size: Size) -> Suite:
-        size = self.default_size | size
-        suite = self.definitions[name].first(size.get("instances"))
-        return replace(suite.with_budget(size["budget"]), seeds=size["seeds"])
-
-
-class _AgainstReader(_Reader):
-    """Takes what it can from a stored study, and refuses what would be unfair to its solvers."""
-
-    def __init__(
-        self,
-        preset: Preset,
-        solvers: dict[str, Path | Solve],
-        definitions: dict[str, Suite],
-        default_size: Size,
-        stored: Field,
-        stated: dict[str, Any],
-        where: str,
-    ) -> None:
-        super().__init__(preset, solvers, definitions, default_size)
-        self.field, self.where = stored, where
-        self.stored_suites = stored.suites(definitions)
-        self.stated_size = _size(stated, where)
-        study = stored.study
-        stored.refuse_another("seed", stated.get("seed", study.seed), study.seed, where)
-        preset.stored_field, preset.against, preset.seed = stored, True, study.seed
-        preset.time_limit = stated.get("time_limit", study.time_limit or preset.time_limit)
-
-    def narrow_to(self, given: Suite) -> None:
-        """Keep just these problems of the stored suite of that name, if there is one."""
-        if (suite := self.stored_suites.get(given.name)) is None:
+    def define(self, name: str, settings: dict[str, Any], where: str) -> None:
+        """An item with `problems` is a suite, in place of any other of its name."""
+        if "problems" not in settings:
+            for key in settings.keys() - _SIZE:
+                raise StudyError(f"{where}: {key!r} is for a suite that lists its `problems`.")
             return
-        same = set(given.problems) <= set(suite.problems) and all(
-            [t.tolerance for t in given.targets_on(p)] == [t.tolerance for t in suite.targets_on(p)]
-            for p in given.problems
+        suite = define(name, settings, self.own, where)
+        if self.own.given.keys() >= set(suite.problems):
+            suite = replace(suite, series=(suite.problems,))
+        others = {key: each for key, each in self.definitions.items() if fold(key) != fold(name)}
+        self.definitions = others | {name: suite}
+
+    def sized(self, whole: Suite, size: Size, where: str) -> tuple[Suite, Join]:
+        suite, join, instances = (
+            whole.first(size.get("instances")),
+            Join(),
+            size.get("instances", 1),
         )
-        if not same or given.protocol != suite.protocol:
-            raise StudyError(
-                f"{self.where}: the stored study {self.field.name!r} has a suite {given.name!r} "
-                "with other problems, targets or protocol. Give yours another name under `suites`."
-            )
-        self.stored_suites[given.name] = suite.only(given.problems)
-
-    def add_experiment(self, name: str, experiment: dict[str, Any], where: str) -> None:
-        super().add_experiment(name, experiment, where)
-        if name == "main":
-            keys, suites = self.preset.experiments[name]
-            self.preset.stored = self.field.solvers_beside(self.preset.entries, suites)
-            keys.extend(self.preset.stored)
-
-    def add_entry(self, entry: Entry, where: str) -> None:
-        if entry.key in self.preset.stored:
-            raise StudyError(f"{where}: list {entry.key!r} under the main `solvers` as well.")
-        super().add_entry(entry, where)
-        limit = entry.options.get("time_limit", self.preset.time_limit)
-        self.field.refuse_more_time(limit, self.preset.stored_suites, where)
-        for pattern, budget in entry.options.get("budget", {}).items():
-            suites = [s for s in self.preset.suites if matches(s, pattern)]
-            if suites and all(self.field.is_exceeded(suite, budget) for suite in suites):
-                raise StudyError(
-                    f"{where}: the budget {budget} is more than the stored study "
-                    f"{self.field.name!r} gave its solvers, so the comparison would be unfair. "
-                    "A solver's own budget can only be smaller."
-                )
-
-    def select(self, experiment: str, listed: Any, where: str) -> dict[str, Size]:
-        main = [suite.name for suite in self.field.study.suites_of("main")]
-        sizes = _sizes(listed or ["*"], [main, self.stored_suites, self.definitions], where)
-        self.preset.stored_suites |= sizes.keys() & self.stored_suites.keys()
-        if sizes.keys() - self.stored_suites.keys():
-            self.stated_size.pop("budget", None)  # It is meant for the suites that have none.
-        return sizes
-
-    def sized(self, name: str, size: Size) -> Suite:
-        if name not in self.stored_suites:
-            return super().sized(name, size)
-        suite, size = self.stored_suites[name], self.stated_size | size
-        where = f"{self.where}, on {name}"
-        budget = suite.budget_rule or suite.budget
-        self.field.refuse_another("budget", size.get("budget", budget), budget, where)
-        instances = size.get("instances")
-        if instances and instances > 1 and suite.first(instances - 1).problems == suite.problems:
-            self.field.refuse_another("instances", instances, "fewer", where)
-        return replace(suite.first(instances), seeds=size.get("seeds", suite.seeds or 1))
+        suite = suite.judged_within(size.get("feasibility_tolerance"))
+        if self.stored is not None:
+            suite, join = self.stored.join(suite)
+            if whole.optima and instances > 1 and whole.first(instances - 1) == whole:
+                raise self.stored.unfair("instances", instances, "fewer", where)
+        origins = join.origins.values()
+        usual = Budget(max(suite.budgets)) if len(origins) == len(suite.problems) else suite.rule
+        budget = size.get("budget", suite.rule if whole.optima else usual)
+        if any(each.noisy for each in origins):
+            # Under noise a hit must last to the run's end, so new runs are as long as stored ones.
+            join.cut = budget
+            longest = max(each.budgets[each.places[name]] for name, each in join.origins.items())
+            budget = Budget(max(longest, budget.trials(None)))
+        seeds = size.get("seeds", max((each.seeds or 1 for each in origins), default=1))
+        return replace(suite.with_budget(budget), seeds=seeds), join
 
 
 def _size(settings: dict[str, Any] | None, where: str) -> Size:
-    size = {k: v for k, v in (settings or {}).items() if k in ("instances", "budget", "seeds")}
+    size = {key: value for key, value in (settings or {}).items() if key in _SIZE}
     if "budget" in size:
         size["budget"] = Budget.parse(size["budget"], f"{where} > budget")
     return size
 
 
-def _sizes(
-    listed: list[str] | dict[str, Any], tiers: Sequence[Collection[str]], where: str
-) -> dict[str, Size]:
+def _sizes(listed: dict[str, Any], tiers: Sequence[Collection[str]], where: str) -> dict[str, Size]:
     """Each suite's settings. Its own name's come before those of a pattern such as gkls-*.
 
     A pattern stands for the suites of the first tier in which it matches any.
     """
-    known = list(dict.fromkeys(name for tier in reversed(tiers) for name in tier))
-    pairs = listed.items() if isinstance(listed, dict) else [(name, None) for name in listed]
+    known = tiers[-1]
     sizes: dict[str, Size] = {}
     named: dict[str, Size] = {}
     patterns: dict[str, str] = {}
-    for key, settings in pairs:
+    for key, settings in listed.items():
         size = _size(settings, f"{where} > {key}")
-        matching = ([name for name in tier if matches(name, key)] for tier in tiers)
+        matching = ([n for n in tier if n in known and matches(n, key)] for tier in tiers)
         found = next(filter(None, matching), [])
         if not found or fold(key) in map(fold, known):
             name = match_name(key, known, "suite", where)

@@ -5,6 +5,7 @@ import inspect
 import itertools
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -37,6 +38,7 @@ class Solver:
     random: bool = True
     takes_constraints: bool = True
     max_dimension: int = 0
+    plans_by_budget: bool = False
     defaults: dict[str, Any] = field(default_factory=dict)
     required: tuple[str, ...] = ()
     takes_any_parameter: bool = False
@@ -95,9 +97,13 @@ class Solver:
             if name not in named:
                 raise StudyError(f"{where}: {self.name} needs a value for {name!r} in `params`.")
         values = {name: self._check_value(name, named[name], where) for name in sorted(named)}
-        return {name: v for name, v in values.items() if v != self.defaults.get(name, ...)}
+        usual = self.plain_defaults
+        return {k: v for k, v in values.items() if not (_is_plain(v) and v == usual.get(k, ...))}
 
     def _check_value(self, name: str, value: Any, where: str) -> Any:
+        """A function gets the very object. A preset's words are read as the default suggests."""
+        if self.function is not None:
+            return value
         default = self.defaults.get(name, ...)
         if isinstance(default, int | float):
             return _like(default, value, f"{where}: {name}")
@@ -118,11 +124,11 @@ def _is_plain(value: Any) -> bool:
 
 
 def _typed(value: Any, *, as_text: bool) -> Any:
-    """With the words of the command line read as a preset's would be, unless text is expected."""
+    """With unquoted words read as YAML reads a value, unless text is expected."""
     if isinstance(value, list):
         return [_typed(item, as_text=as_text) for item in value]
     if isinstance(value, dict):
-        return {key: _typed(item, as_text=as_text) for key, item in value.items()}
+        return {_typed(k, as_text=False): _typed(v, as_text=as_text) for k, v in value.items()}
     if isinstance(value, Unquoted):
         return str(value) if as_text else parse_scalar(str(value))
     return value
@@ -154,6 +160,22 @@ def read_solver(name: str, origin: Path | Solve) -> Solver:
     return _read_file(name, origin) if isinstance(origin, Path) else _read_function(name, origin)
 
 
+def _constants(name: str, read: Callable[[str, Any], Any]) -> dict[str, Any]:
+    return {
+        "label": read("LABEL", name),
+        "random": read("RANDOM", True),
+        "takes_constraints": read("CONSTRAINTS", True),
+        "max_dimension": read("MAX_DIMENSION", 0),
+        "plans_by_budget": read("PLANS_BY_BUDGET", False),
+    }
+
+
+def _attribute(solve: Solve, name: str, default: Any) -> Any:
+    """Of the function, or else of the one whose arguments it binds."""
+    inner = _attribute(solve.func, name, default) if isinstance(solve, partial) else default
+    return getattr(solve, name, inner)
+
+
 def _read_function(name: str, solve: Solve) -> Solver:
     """A file's constants are the function's attributes."""
     try:
@@ -166,11 +188,8 @@ def _read_function(name: str, solve: Solve) -> Solver:
     return Solver(
         name,
         Path("<function>"),
-        label=getattr(solve, "LABEL", name),
+        **_constants(name, partial(_attribute, solve)),
         setup=" ".join((inspect.getdoc(getattr(solve, "func", solve)) or "").split()),
-        random=getattr(solve, "RANDOM", True),
-        takes_constraints=getattr(solve, "CONSTRAINTS", True),
-        max_dimension=getattr(solve, "MAX_DIMENSION", 0),
         defaults={each.name: _default(each.default) for each in named},
         required=tuple(each.name for each in named if each.default is each.empty),
         takes_any_parameter=any(each.kind is each.VAR_KEYWORD for each in rest),
@@ -194,11 +213,8 @@ def _read_file(name: str, path: Path) -> Solver:
     return Solver(
         name,
         path,
-        label=source.constant("LABEL", name),
+        **_constants(name, source.constant),
         setup=" ".join(source.docstring.split()),
-        random=source.constant("RANDOM", True),
-        takes_constraints=source.constant("CONSTRAINTS", True),
-        max_dimension=source.constant("MAX_DIMENSION", 0),
         defaults={
             argument.arg: _default(literal(node) if node else ...) for argument, node in pairs
         },
@@ -210,7 +226,7 @@ def _read_file(name: str, path: Path) -> Solver:
 
 def _default(value: Any) -> Any:
     value = list(value) if isinstance(value, tuple) else value
-    return value if _is_plain(value) or isinstance(value, dict) else ...
+    return value if _is_plain(value) else ...
 
 
 def _solve_arguments(source: Source) -> ast.arguments:

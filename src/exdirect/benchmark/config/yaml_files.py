@@ -3,8 +3,8 @@
 import contextlib
 import math
 import re
-from collections.abc import Iterator
-from itertools import islice
+import unicodedata
+from itertools import chain, islice
 from pathlib import Path
 from typing import Any
 
@@ -18,10 +18,13 @@ from exdirect.benchmark.names import match_name
 from exdirect.support.names import fold
 
 _MOST_VALUES = 200_000
+_MOST_LEVELS = 50
+# Text that is pasted from a page has these in its indentation, or after a key.
+_ODD_SPACE = re.compile(r"(?m)^[ -]*([\w*-]+:)? *[\xa0\u2000-\u200b\u202f\u3000]")
 
 
 class Unquoted(str):
-    """A word from Snakemake's `--config`, which passes nested values on without reading them."""
+    """A word that may stand for a number: a key, or a value inside Snakemake's `--config`."""
 
 
 def parse_scalar(text: str) -> Any:
@@ -34,18 +37,23 @@ def parse_scalar(text: str) -> Any:
 
 def read_yaml(path: Path) -> dict[str, Any]:
     """The mapping in a YAML file. Its keys are text, and none may be given twice."""
+    text = read_text(path)
+    if odd := _ODD_SPACE.search(text):
+        line, name = text.count("\n", 0, odd.end()) + 1, unicodedata.name(odd[0][-1]).lower()
+        raise StudyError(f"{path}, line {line}: YAML takes a {name} for text. Type a plain space.")
     try:
-        document = _load(read_text(path))
-        # Aliases of aliases can stand for more values than any memory holds.
-        if any(islice(_values(document), _MOST_VALUES, None)):
-            raise StudyError(f"{path} has more than {_MOST_VALUES:,} values, with its aliases.")
+        document = _load(text)
+        _check_size([document], path)
     except MarkedYAMLError as error:
         line = error.problem_mark.line + 1 if error.problem_mark else 1
         raise StudyError(f"{path}, line {line}: not valid YAML: {error.problem}.") from None
     except (YAMLError, ValueError) as error:
         raise StudyError(f"{path} is not a YAML file: {error}") from None
     except RecursionError:
-        raise StudyError(f"{path}: an alias stands inside the value that it names.") from None
+        raise StudyError(
+            f"{path} is nested more than {_MOST_LEVELS} levels deep, or an alias stands inside "
+            "the value that it names."
+        ) from None
     if not isinstance(document, dict):
         raise StudyError(f"{path} must consist of `key: value` lines.")
     return document
@@ -57,12 +65,18 @@ def _load(text: str) -> Any:
     return reader.load(text)
 
 
-def _values(value: Any) -> Iterator[bool]:
-    """True once for the value, and once for each value inside it."""
-    yield True
-    if isinstance(value, dict | list):
-        for item in value.values() if isinstance(value, dict) else value:
-            yield from _values(item)
+def _check_size(level: list[Any], path: Path) -> None:
+    """Aliases of aliases can stand for more values than any memory holds."""
+    room = _MOST_VALUES
+    for _ in range(_MOST_LEVELS + 1):
+        inner = (
+            v.values() if isinstance(v, dict) else v for v in level if isinstance(v, dict | list)
+        )
+        level = list(islice(chain.from_iterable(inner), room + 1))
+        if (room := room - len(level)) < 0:
+            raise StudyError(f"{path} has more than {_MOST_VALUES:,} values, with its aliases.")
+    if level:
+        raise RecursionError
 
 
 class _Constructor(SafeConstructor):
@@ -78,7 +92,8 @@ class _Constructor(SafeConstructor):
                 problem = f"the key {key.value!r} is given twice, {both}. Keep one"
                 raise MarkedYAMLError(problem=problem, problem_mark=key.start_mark)
             lines[name] = key.start_mark.line + 1
-            key.tag = key.tag if name == "<<" else "tag:yaml.org,2002:str"
+            if name != "<<":
+                key.tag = "tag:yaml.org,2002:str" if key.style else "!unquoted"
         super().flatten_mapping(node)
         pairs = {fold(key.value): (key, value) for key, value in node.value}
         merged = [name for name in pairs if name not in lines]
@@ -86,6 +101,7 @@ class _Constructor(SafeConstructor):
         node.value, node.merge = [pairs[name] for name in order], None
 
 
+_Constructor.add_constructor("!unquoted", lambda _, node: Unquoted(node.value))
 for _tag in ("timestamp", "value"):
     _Constructor.add_constructor(f"tag:yaml.org,2002:{_tag}", _Constructor.construct_yaml_str)
 
@@ -109,6 +125,8 @@ def _place(where: str, *steps: str | int) -> str:
 
 
 def _respell(value: Any, schema: dict[str, Any], root: dict[str, Any], where: str) -> Any:
+    if not schema:
+        return value
     if "$ref" in schema:
         schema = root["$defs"][schema["$ref"].rpartition("/")[2]]
     if isinstance(value, list):

@@ -7,8 +7,8 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from exdirect.benchmark.config.problem_checks import check_problems, require_own_problems
 from exdirect.benchmark.config.sources import Source
-from exdirect.benchmark.config.stored_study import Field
 from exdirect.benchmark.files import (
     StudyError,
     content_digest,
@@ -20,9 +20,7 @@ from exdirect.benchmark.plan.description import describe
 from exdirect.benchmark.plan.forking import in_child
 from exdirect.benchmark.plan.study import CHANGED, Plan
 from exdirect.benchmark.store.dependencies import Dependencies, Observer
-from exdirect.benchmark.suites import signatures
 from exdirect.benchmark.suites.base_functions import function_of
-from exdirect.benchmark.suites.suite import Suite
 
 FORMAT = "exdirect-instances"
 FORMAT_VERSION = 3
@@ -72,8 +70,7 @@ def describe_problems(plan: Plan) -> tuple[Instances, dict[Path | None, Dependen
     by_file: dict[Path | None, list[str]] = {}
     for name in plan.problems():
         by_file.setdefault(plan.problem_file(name), []).append(name)
-    field = plan.preset.stored_field
-    stored = _stored_descriptions(plan, field) if field else {}
+    require_own_problems(plan.preset, plan.own_problems)
     instances: Instances = {}
     used: dict[Path | None, Dependencies] = {}
     with contextlib.closing(Observer(plan.states)) as observer:
@@ -86,12 +83,7 @@ def describe_problems(plan: Plan) -> tuple[Instances, dict[Path | None, Dependen
             instances |= {name: each | {"code": code} for name, each in described.items()}
             if file is not None:
                 instances[names[0]]["files"] = _by_short_name(used[file])
-    if field is not None:
-        for name, before in stored.items():
-            _check_unchanged(name, before, instances[name], plan, field)
-    for suite in plan.preset.suites.values():
-        for name in suite.problems:
-            _check_kind(suite, name, instances[name])
+    check_problems(plan.preset, instances)
     return {name: instances[name] for name in plan.problems()}, used
 
 
@@ -134,64 +126,6 @@ def _code_digest(file: Path) -> str:
             paths += [each for each in found if each not in paths]
     data = list(map(content_digest, Source(file).data_files))
     return digest([[Source(path).code for path in paths], [data]])
-
-
-def _stored_descriptions(plan: Plan, field: Field) -> Instances:
-    """Of the problems on which stored runs are used. A user's problem must be there again."""
-    described = field.problems()
-    suites = [
-        suite for suite in plan.preset.suites.values() if suite.name in plan.preset.stored_suites
-    ]
-    # Only the first problem of a file lists what the file used.
-    files = {each["code"]: each["files"] for each in described.values() if "files" in each}
-    stored = {name: described[name] for s in suites for name in s.problems if name in described}
-    for name, each in stored.items():
-        each["files"] = files.get(each.get("code"), {})
-        present = plan.problem_file(name) or name in plan.own_problems.given
-        if (each.get("own") or each.get("code")) and not present:
-            raise StudyError(
-                f"The stored study {field.name!r} ran on a problem of its own, {name}. Copy its "
-                f"file into problems/ or pass it to compare, {_otherwise(plan)}."
-            )
-    return stored
-
-
-def _check_unchanged(
-    name: str, stored: dict[str, Any], present: dict[str, Any], plan: Plan, field: Field
-) -> None:
-    # A problem that was or is given in Python has no file to compare.
-    in_files = stored.get("code") and present["code"]
-    what = signatures.change(stored if in_files else stored | {"code": present["code"]}, present)
-    for file, state in present.get("files", {}).items():
-        if not what and stored["files"].get(file, state) != state:
-            what = f"{file}, which it uses"
-    if what:
-        raise StudyError(
-            f"The problem {name} has changed since the stored study {field.name!r} ran on it "
-            f"(commit {field.study.commit or 'unknown'}): {what}. The stored runs cannot be "
-            f"compared with new ones. Restore the problem, {_otherwise(plan)}."
-        )
-    if present["own"] and "signature" not in stored:
-        print(f"{field.name} is in format 1, so only the optimum of {name} could be compared.")
-
-
-def _otherwise(plan: Plan) -> str:
-    return "or leave its suite out with `suites`" if plan.preset.against else "or renew all"
-
-
-def _check_kind(suite: Suite, name: str, instance: dict[str, Any]) -> None:
-    kind = suite.targets_on(name)[0].kind
-    if kind == "distance" and instance["x"] is None:
-        raise StudyError(f"The suite {suite.name!r} needs the optimum's x of {name!r}.")
-    if suite.protocol.score and instance["value"] is None:
-        raise StudyError(
-            f"The suite {suite.name!r} has COCO's score, which needs the optimum of {name!r}."
-        )
-    if kind == "reduction" and instance["value"] is not None:
-        raise StudyError(
-            f"The suite {suite.name!r} is of the kind 'reduction', which is for problems with no "
-            f"known optimum, but {name!r} has one. Choose 'absolute' or 'relative'."
-        )
 
 
 def _name_of(fingerprint: str, file: Path | None) -> str:

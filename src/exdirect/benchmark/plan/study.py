@@ -163,7 +163,13 @@ class Plan:
             package_fingerprint(*(f"benchmark/{name}.py" for name in code)),
             [entries, list(preset.labels().items()), suites, list(preset.experiments.items())],
             [self.instances_fingerprint(), *(batch.name for batch in self.batches())],
-            [preset.record_levels, preset.time_limit, preset.against, self._field_fingerprint],
+            [
+                preset.record_levels,
+                preset.time_limit,
+                preset.against,
+                preset.cautions,
+                self._field_fingerprint,
+            ],
         )
 
     @cached_property

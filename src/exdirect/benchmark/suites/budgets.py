@@ -33,11 +33,13 @@ class Budget:
             )
         return cls(per_variable=int(count)) if found else cls(int(count))
 
+    @property
+    def is_fixed(self) -> bool:
+        return self.per_variable == MOST_TRIALS
+
     def __str__(self) -> str:
-        if self.per_variable == MOST_TRIALS:
-            return str(self.most)
-        rule = f"{self.per_variable}N"
-        return rule if self.most == MOST_TRIALS else f"min({self.most}, {rule})"
+        rule = str(self.most) if self.is_fixed else f"{self.per_variable}N"
+        return rule if self.is_fixed or self.most == MOST_TRIALS else f"min({self.most}, {rule})"
 
     def capped(self, other: Self) -> Self:
         """The lesser of the two, whatever the number of variables."""

@@ -1,9 +1,9 @@
 """A suite, from its definition to the summary."""
 
 import re
-from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import compress
 from typing import Any, Self
 
 from exdirect.benchmark.suites.base_functions import function_of, group_of
@@ -36,6 +36,7 @@ class Suite:
         functions: The function that each problem is an instance or variant of.
         groups: The group of each problem's function, as COCO has them, or "".
         budget: The largest of `budgets`, which follow `budget_rule`, such as "300N", if it is set.
+        cut: The keys of the solvers whose runs were made with a larger budget, and cut to this one.
         seeds: Runs of a random solver on each problem.
         series: The problems of each numbered range in the definition, and each single one.
         libraries: The modules that its problems need.
@@ -68,6 +69,7 @@ class Suite:
     budget: int = DEFAULT_BUDGET
     budget_rule: str | None = None
     budgets: tuple[int, ...] = ()
+    cut: tuple[str, ...] = ()
     seeds: int | None = None
 
     # A summary does not store these.
@@ -130,36 +132,47 @@ class Suite:
         return tuple(target.for_problem(problem) for target in self.targets)
 
     @cached_property
-    def _rule(self) -> Budget:
+    def rule(self) -> Budget:
         return Budget.parse(self.budget_rule or self.budget, self.name)
 
     def budget_on(self, problem: str) -> Budget:
         """By its rule, and within `budgets` as far as those are known."""
         if self.budgets and problem in self.places:
-            return self._rule.capped(Budget(self.budgets[self.places[problem]]))
-        return self._rule
+            return self.rule.capped(Budget(self.budgets[self.places[problem]]))
+        return self.rule
 
     def with_budget(self, budget: Budget) -> Self:
-        rule = None if budget == Budget(budget.most) else str(budget)
+        rule = None if budget.is_fixed else str(budget)
         return replace(self, budget=budget.trials(None), budget_rule=rule)
+
+    def judged_within(self, tolerance: float | None) -> Self:
+        """With that feasibility tolerance, if one is given."""
+        protocol = replace(self.protocol, feasibility_tolerance=float(tolerance or 0))
+        return self if tolerance is None else replace(self, protocol=protocol)
+
+    def within(self, budget: Budget) -> Self:
+        """With its budgets worked out from its `dimensions`, and none above that one."""
+        sizes = zip(self.problems, self.dimensions, strict=True)
+        budgets = tuple(self.budget_on(name).capped(budget).trials(n) for name, n in sizes)
+        rules = (
+            str(each)
+            for each in (self.rule, budget)
+            if not each.is_fixed and tuple(map(each.trials, self.dimensions)) == budgets
+        )
+        return replace(self, budgets=budgets, budget=max(budgets), budget_rule=next(rules, None))
 
     def first(self, instances: int | None) -> Self:
         """With the first `instances` of each range, and every problem that is listed singly."""
-        series: dict[str, list[str]] = {}
+        numbered: dict[str, list[str]] = {}
         for problem in () if self.series else self.problems:
-            series.setdefault(re.sub(r"/[0-9]+$", "/", problem), []).append(problem)
-        kept = {name for each in self.series or series.values() for name in each[:instances]}
-        return self.only([problem for problem in self.problems if problem in kept])
-
-    def only(self, problems: Sequence[str]) -> Self:
-        """With just these of its problems."""
-        columns = {name: getattr(self, name) for name in (*_BY_PROBLEM, "functions", "groups")}
+            numbered.setdefault(re.sub(r"/[0-9]+$", "/", problem), []).append(problem)
+        kept = {name for each in self.series or numbered.values() for name in each[:instances]}
         changes: dict[str, Any] = {
-            name: values and tuple(values[self.places[problem]] for problem in problems)
-            for name, values in columns.items()
+            name: tuple(compress(getattr(self, name), map(kept.__contains__, self.problems)))
+            for name in (*_BY_PROBLEM, "functions", "groups")
         }
         targets = tuple(
-            Target.joined({problem: each.for_problem(problem) for problem in problems}, each.key)
+            Target.joined({name: each.for_problem(name) for name in changes["problems"]}, each.key)
             for each in self.targets
         )
         return replace(self, targets=targets, **changes)

@@ -6,6 +6,7 @@ A summary is a folder of two JSON files and three tables; docs/formats.md lists 
 from exdirect.benchmark.suites.suite import Suite
 from exdirect.benchmark.suites.targets import Target
 from exdirect.benchmark.summary.cautions import try_command
+from exdirect.benchmark.summary.cutting import cut
 from exdirect.benchmark.summary.scoring import retarget
 from exdirect.benchmark.summary.storage import Summary, read_study, read_summary, write_summary
 from exdirect.benchmark.summary.study import Experiment, SolverInfo, Study
@@ -25,6 +26,7 @@ __all__ = [
     "SuiteInfo",
     "Summary",
     "Target",
+    "cut",
     "read_study",
     "read_summary",
     "retarget",

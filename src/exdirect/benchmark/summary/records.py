@@ -1,15 +1,12 @@
-"""A run's records: thinning them, and finding in them the first trial that reached a level.
+"""A run's records, and thinning them.
 
 The rule of thinning: keep a run's first and last record, and each that is the first to reach one
 of the suite's targets or a tolerance of a fixed ladder. A problem with no known optimum keeps all
 its records, since a later run can move its targets to any level.
 """
 
-import operator
-from bisect import bisect_left
-from collections.abc import Sequence
 from functools import cache
-from typing import NamedTuple, Self
+from typing import NamedTuple
 
 import numpy as np
 
@@ -31,41 +28,35 @@ def ladder(levels: int) -> Floats:
     return np.array([float(f"{digits}e{e}") for e in _EXPONENTS for digits in LADDERS[levels][0]])
 
 
-class Records(NamedTuple):
-    """Each improvement of one run's best feasible value.
+class Record(NamedTuple):
+    """An improvement of a run's best value. `thinned` others were dropped just before it."""
 
-    `thinned` has the number of improvements that were dropped just before each.
+    trial: int
+    objective: float
+    thinned: int = 0
+
+
+def thin(records: list[Record], levels: Floats) -> list[Record]:
+    """The first, the last, and each that is the first to reach one of the ascending levels."""
+    cells = np.searchsorted(levels, [record.objective for record in records]).tolist()
+    kept, dropped = [], 0
+    for i, record in enumerate(records):
+        if 0 < i < len(records) - 1 and cells[i] == cells[i - 1]:
+            dropped += 1 + record.thinned
+        else:
+            kept.append(Record(record.trial, record.objective, record.thinned + dropped))
+            dropped = 0
+    return kept
+
+
+def may_have_dropped(records: list[Record], level: float, levels: Floats, *, cut: bool) -> bool:
+    """Whether thinning by `levels` may have dropped the first record within `level`.
+
+    A dropped record reached none of the levels that the one kept before it had not reached. A run
+    that was `cut` may have dropped some after its last.
     """
-
-    trials: Sequence[int] = ()
-    objectives: Sequence[float] = ()
-    thinned: Sequence[int] = ()
-
-    def first_within(self, level: float) -> int:
-        """The index of the first record at or below `level`; their number if there is none."""
-        return bisect_left(self.objectives, -level, key=operator.neg)
-
-    def thin(self, levels: Floats) -> Self:
-        """The first, the last, and each that is the first to reach one of the ascending levels."""
-        if len(self.trials) < 3:
-            return self
-        cells = np.searchsorted(levels, self.objectives).tolist()
-        kept = [0, *(i for i in range(1, len(cells) - 1) if cells[i] != cells[i - 1])]
-        kept.append(len(cells) - 1)
-        dropped = [
-            sum(self.thinned[before + 1 : i + 1]) + i - before - 1
-            for before, i in zip([-1, *kept], kept, strict=False)
-        ]
-        return type(self)(
-            [self.trials[i] for i in kept], [self.objectives[i] for i in kept], dropped
-        )
-
-    def may_have_dropped(self, index: int, level: float, levels: Floats) -> bool:
-        """Whether thinning by `levels` may have dropped a record before `index` within `level`.
-
-        A dropped record reached none of the levels that the one kept before it had not reached.
-        """
-        if not self.thinned[index]:
-            return False
-        below = np.searchsorted(levels, self.objectives[index - 1]) - 1
-        return bool(below < 0 or levels[below] < level)
+    above = [record for record in records if record.objective > level]
+    if not above or not (records[len(above)].thinned if len(above) < len(records) else cut):
+        return False
+    below = np.searchsorted(levels, above[-1].objective) - 1
+    return bool(below < 0 or levels[below] < level)

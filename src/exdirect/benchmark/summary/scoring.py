@@ -4,7 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
-from itertools import chain
+from itertools import product
 from numbers import Real
 from typing import Any, NamedTuple
 
@@ -12,13 +12,13 @@ import numpy as np
 import pandas as pd
 
 from exdirect.benchmark.files import StudyError
-from exdirect.benchmark.names import match_name
 from exdirect.benchmark.suites.suite import Suite
-from exdirect.benchmark.suites.targets import Target, level_of, target_key
+from exdirect.benchmark.suites.targets import Kind, Target
 from exdirect.benchmark.summary import tables
-from exdirect.benchmark.summary.records import LADDERS, Records, ladder
+from exdirect.benchmark.summary.records import LADDERS, Record, ladder, may_have_dropped, thin
 from exdirect.benchmark.summary.storage import Summary
 from exdirect.benchmark.summary.study import SolverInfo, Study
+from exdirect.support.arrays import Floats
 
 
 class StoredRun(NamedTuple):
@@ -26,23 +26,22 @@ class StoredRun(NamedTuple):
 
     Attributes:
         spent: All its trials.
-        hits: By target key, those that are known without a look at the records.
+        hits: By tolerance, those that are known without a look at the records.
         stopped: It was stopped at the last of those targets, with trials left.
     """
 
-    problem: str
     seed: int
     status: str
     message: str
     budget: int
     spent: int
-    records: Records
-    hits: Mapping[str, int | None]
+    records: list[Record]
+    hits: Mapping[float, int | None]
     stopped: bool = False
 
 
-StoredRuns = dict[tuple[str, str], list[StoredRun]]
-"""By solver key and suite name."""
+StoredRuns = dict[tuple[str, str, str], list[StoredRun]]
+"""By solver key, suite and problem."""
 
 
 def retarget(
@@ -63,48 +62,41 @@ def retarget(
     )
     if not asked or not all(isinstance(t, Real) and 0 < float(t) < math.inf for t in asked):
         raise StudyError(f"A tolerance must be a positive number, not {tolerances!r}.")
-    study, known = summary.study, [suite.name for suite in summary.study.suites]
-    named = known if suites is None else [suites] if isinstance(suites, str) else suites
-    chosen = {match_name(name, known, "suite", "retarget") for name in named}
+    study, chosen = summary.study, [suite.name for suite in summary.study.suites_named(suites)]
     changed = [_with_targets(s, asked) if s.name in chosen else s for s in study.suites]
     study = replace(study, suites=tuple(changed))
     return replace(summary, study=study, runs=runs_table(study, stored_runs(summary)))
 
 
 def _with_targets(suite: Suite, tolerances: list[float]) -> Suite:
-    by_key = {target_key(suite.kind, t): float(t) for t in sorted(tolerances, reverse=True)}
-    targets = tuple(Target(key, suite.kind, tolerance) for key, tolerance in by_key.items())
-    return replace(suite, targets=targets, headline=target_key(suite.kind, tolerances[0]))
+    if suite.kind is Kind.MIXED:
+        raise StudyError(f"The targets of {suite.name} differ in kind, so no tolerance fits all.")
+    targets = [Target.of(suite.kind, float(each)) for each in sorted(set(tolerances), reverse=True)]
+    return replace(suite, targets=tuple(targets), headline=Target.of(suite.kind, tolerances[0]).key)
 
 
 def stored_runs(summary: Summary) -> StoredRuns:
     """A summary's runs, each once, however many experiments share it."""
     key = list(tables.RUN_KEY)
     heads, slices = tables.run_slices(summary.records, key)
-    columns = [summary.records[name].tolist() for name in ("trial", "objective", "thinned")]
+    records = list(map(Record._make, _rows(summary.records, list(tables.LIST_COLUMNS))))
     histories = {
-        run: (spent, Records(*(column[rows] for column in columns)))
+        run: (spent, records[rows])
         for run, spent, rows in zip(_rows(heads, key), heads["spent"].tolist(), slices, strict=True)
-    }
-    unstopped = {
-        (suite.name, problem)
-        for suite in summary.study.suites
-        for problem, source in zip(suite.problems, suite.sources, strict=True)
-        if source == "best-found" or suite.noisy
     }
     runs = summary.runs.drop_duplicates([*key, "target"])
     heads, slices = tables.run_slices(runs, key)
-    targets, trials = runs["target"].tolist(), runs["trials"].tolist()
-    hits = [hit or None for hit in runs["hit"].fillna(0).tolist()]
+    trials, hits = runs["trials"].tolist(), [hit or None for hit in runs["hit"].fillna(0).tolist()]
+    suites = {suite.name: suite for suite in summary.study.suites}
     results: StoredRuns = defaultdict(list)
     for head, rows in zip(_rows(heads, [*key, "status", "message", "budget"]), slices, strict=True):
-        solver, suite, problem, seed, status, message, budget = head
-        spent, records = histories.get(head[:4], (max(trials[rows]), Records()))
-        stopped = all(hits[rows]) and status == "ok" and spent < budget
-        stopped &= (suite, problem) not in unstopped
-        known = dict(zip(targets[rows], hits[rows], strict=True))
-        results[solver, suite].append(
-            StoredRun(problem, seed, status, message, budget, spent, records, known, stopped)
+        solver, name, problem, seed, status, message, budget = head
+        suite, (spent, history) = suites[name], histories.get(head[:4], (max(trials[rows]), []))
+        stops = not suite.noisy and suite.sources[suite.places[problem]] != "best-found"
+        stopped = stops and all(hits[rows]) and status == "ok" and spent < budget
+        known = {each.on(problem): hit for each, hit in zip(suite.targets, hits[rows], strict=True)}
+        results[solver, name, problem].append(
+            StoredRun(seed, status, message, budget, spent, history, known, stopped)
         )
     return results
 
@@ -115,96 +107,75 @@ def _rows(table: pd.DataFrame, columns: list[str]) -> Iterator[tuple[Any, ...]]:
 
 def runs_table(study: Study, results: StoredRuns) -> pd.DataFrame:
     """A row per run and target, in the order of the study's experiments."""
-    scorers = {suite.name: _Scorer(suite, study.record_levels or 1) for suite in study.suites}
-    rows = [
-        (experiment, solver.key, name, *row)
-        for experiment, members in study.experiments.items()
-        for solver in study.solvers_of(experiment)
-        for name in members.suites
-        for result in results[solver.key, name]
-        for row in scorers[name].rows(solver, result)
-    ]
+    rows = []
+    for experiment in study.experiments:
+        for solver, suite in product(study.solvers_of(experiment), study.suites_of(experiment)):
+            for problem in suite.problems:
+                head = experiment, solver.key, suite.name, problem
+                for run, target in product(results[head[1:]], suite.targets):
+                    hit = _hit(study, solver, suite, problem, run, target)
+                    rows.append((*head, *run[:4], hit or run.spent, target.key, hit))
     return tables.table_of(rows, tables.RUN_COLUMNS)
 
 
-class _Scorer:
-    """Gives the hits of a suite's runs, or says why one cannot be known."""
-
-    def __init__(self, suite: Suite, record_levels: int) -> None:
-        self._suite = suite
-        self._record_levels = record_levels
-        self._origins = dict(
-            zip(suite.problems, zip(suite.optima, suite.scales, strict=True), strict=True)
+def _hit(
+    study: Study, solver: SolverInfo, suite: Suite, problem: str, run: StoredRun, target: Target
+) -> int | None:
+    """The trial at which the run reached the target, or an error if that cannot be known."""
+    if target.on(problem) in run.hits or run.status in ("timeout", "not-applicable"):
+        return run.hits.get(target.on(problem))
+    target, place = target.for_problem(problem), suite.places[problem]
+    origin, levels = (suite.optima[place], suite.scales[place]), study.record_levels or 1
+    hit = target.hit(run.records, *origin)
+    is_cut = solver.key in suite.cut
+    if not target.by_value:
+        reason = "its targets are distances from the minimiser, and records hold only values"
+    elif not solver.has_records:
+        reason = f"the runs of {solver.key} were stored in format 1, which has no records"
+    elif run.stopped and not hit:
+        reason = (
+            f"{solver.key} was stopped on {problem} at its last target, "
+            f"{Target.of(target.kind, min(run.hits)).key}, after {run.spent} of its {run.budget} "
+            "trials, and had not gone so far"
         )
-
-    def rows(self, solver: SolverInfo, result: StoredRun) -> Iterator[tuple[Any, ...]]:
-        for target in self._suite.targets:
-            known = target.key in result.hits
-            hit = result.hits[target.key] if known else self._hit(solver, result, target)
-            yield *result[:5], hit or result.spent, target.key, hit
-
-    def _hit(self, solver: SolverInfo, result: StoredRun, target: Target) -> int | None:
-        if result.status in ("timeout", "not-applicable"):
-            return None
-        optimum, scale = self._origins[result.problem]
-        level = level_of(optimum, target.on(result.problem), scale)
-        records = result.records
-        index = records.first_within(level)
-        reached = index < len(records.trials)
-        if target.kind == "distance":
-            reason = "its targets are distances from the minimiser, and records hold only values"
-        elif not solver.has_records:
-            reason = f"the runs of {solver.key} were stored in format 1, which has no records"
-        elif result.stopped and not reached:
-            reason = (
-                f"{solver.key} was stopped on {result.problem} at its last target, "
-                f"{[*result.hits][-1]}, after {result.spent} of its {result.budget} trials, "
-                "and had not gone so far"
-            )
-        elif reached and records.thinned[index] and self._lost(result, index, level):
-            reason = (
-                f"the records of {solver.key} on {result.problem} are thinned, and exact only "
-                f"for tolerances of {LADDERS[self._record_levels][1]}"
-            )
-        else:
-            return records.trials[index] if reached else None
-        raise StudyError(
-            f"The stored runs on {self._suite.name} cannot be scored at {target.key}: {reason}. "
-            "Choose another tolerance, or add this one to the suite's and run the study."
+    elif (
+        (is_cut or any(record.thinned for record in run.records))
+        and (grid := _levels(suite, place, ladder(levels))) is not None
+        and may_have_dropped(run.records, target.level(*origin), grid, cut=is_cut)
+    ):
+        reason = (
+            f"the records of {solver.key} on {problem} are thinned, and exact only for "
+            f"tolerances of {LADDERS[levels][1]}"
         )
-
-    def _lost(self, result: StoredRun, index: int, level: float) -> bool:
-        optimum, scale = self._origins[result.problem]
-        assert optimum is not None
-        levels = optimum + ladder(self._record_levels) * scale
-        return result.records.may_have_dropped(index, level, levels)
+    else:
+        return hit
+    raise StudyError(
+        f"The stored runs on {suite.name} cannot be scored at {target.key}: {reason}. "
+        "Choose another tolerance, or add this one to the suite's and run the study."
+    )
 
 
 def records_table(study: Study, results: StoredRuns, record_levels: int) -> pd.DataFrame:
     """The records of every run, thinned."""
-    heads, kept = [], []
+    rows: list[tuple[Any, ...]] = []
     for suite in study.suites:
-        levels = _thinning_levels(suite, record_levels)
-        for solver in study.solvers:
-            for result in results.get((solver.key, suite.name), ()):
-                if result.records.trials:
-                    heads.append((solver.key, suite.name, *result[:2], result.spent))
-                    own = levels.get(result.problem)
-                    kept.append(result.records if own is None else result.records.thin(own))
-    table = tables.table_of(heads, tables.RUN_KEY | {"spent": "int64"})
-    rows = np.repeat(np.arange(len(kept)), [len(records.trials) for records in kept])
-    table = table.take(rows).reset_index(drop=True)
-    for position, name in enumerate(("trial", "objective", "thinned")):
-        values = chain.from_iterable(records[position] for records in kept)
-        table[name] = np.fromiter(values, tables.RECORD_COLUMNS[name])
-    return table
+        grids = [
+            _levels(
+                suite, place, np.union1d(ladder(record_levels), [t.on(name) for t in suite.targets])
+            )
+            for name, place in suite.places.items()
+        ]
+        for solver, (problem, place) in product(study.solvers, suite.places.items()):
+            head, grid = (solver.key, suite.name, problem), grids[place]
+            for run in results.get(head, ()):
+                kept = run.records if grid is None else thin(run.records, grid)
+                rows += [(*head, run.seed, run.spent, *record) for record in kept]
+    return tables.table_of(rows, tables.RECORD_COLUMNS)
 
 
-def _thinning_levels(suite: Suite, record_levels: int) -> dict[str, Any]:
-    levels = {}
-    columns = suite.problems, suite.optima, suite.scales, suite.sources
-    for problem, optimum, scale, source in zip(*columns, strict=True):
-        if source != "best-found" and optimum is not None:
-            own = [target.on(problem) for target in suite.targets]
-            levels[problem] = optimum + np.union1d(ladder(record_levels), own) * scale
-    return levels
+def _levels(suite: Suite, place: int, tolerances: Floats) -> Floats | None:
+    """The values by which a problem's records are thinned; None if it keeps them all."""
+    optimum = suite.optima[place]
+    if optimum is None or suite.sources[place] == "best-found":
+        return None
+    return optimum + tolerances * suite.scales[place]

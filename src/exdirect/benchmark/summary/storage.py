@@ -139,6 +139,7 @@ def _parse_study(document: dict[str, Any]) -> Study:
     parts: dict[str, Any] = {
         "solvers": tuple(SolverInfo(**in_format_1 | solver) for solver in document["solvers"]),
         "suites": tuple(map(_parse_suite, document["suites"])),
+        "cautions": tuple(document.get("cautions", ())),
         "experiments": {
             name: Experiment(tuple(experiment["solvers"]), tuple(experiment["suites"]))
             for name, experiment in document["experiments"].items()

@@ -1,8 +1,10 @@
 """What a study ran, as study.json has it."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
+from exdirect.benchmark.names import match_name
 from exdirect.benchmark.suites.suite import Suite
 
 
@@ -20,6 +22,7 @@ class SolverInfo:
         limits: Its own budget, suites and largest dimension in words; empty if it has none.
         has_records: False for runs that format 1 stored.
         defaults: Of the solver's parameters, as far as JSON holds them; empty before format 3.
+        plans_by_budget: It declares that its trials depend on the budget that it is told.
     """
 
     key: str
@@ -36,6 +39,7 @@ class SolverInfo:
     limits: str = ""
     has_records: bool = True
     defaults: dict[str, Any] = field(default_factory=dict)
+    plans_by_budget: bool = False
 
 
 @dataclass(frozen=True)
@@ -54,6 +58,7 @@ class Study:
         seed: With a solver's name, the problem and the replicate, it gives a run's seed.
         against: The stored study whose solvers stand beside those run here.
         record_levels: The levels a decade by which records were thinned; None in format 1.
+        cautions: Sentences on where the study could not do as it was asked.
     """
 
     preset: str
@@ -66,12 +71,19 @@ class Study:
     time_limit: float | None = None
     against: str | None = None
     record_levels: int | None = None
+    cautions: tuple[str, ...] = ()
 
     def solver(self, key: str) -> SolverInfo:
         return {solver.key: solver for solver in self.solvers}[key]
 
     def suite(self, name: str) -> Suite:
         return {suite.name: suite for suite in self.suites}[name]
+
+    def suites_named(self, names: Iterable[str] | None) -> list[Suite]:
+        """The suites of these names, as a user may spell them; all for None."""
+        known = [suite.name for suite in self.suites]
+        names = known if names is None else [names] if isinstance(names, str) else names
+        return [self.suite(match_name(name, known, "suite", "suites")) for name in names]
 
     def solvers_of(self, experiment: str) -> list[SolverInfo]:
         """The experiment's solvers in order; none if there is no such experiment."""
