@@ -6,6 +6,7 @@ import time
 import traceback
 import warnings
 from collections.abc import Callable
+from concurrent.futures import Executor
 from contextlib import ExitStack
 from functools import partial
 from typing import TYPE_CHECKING, Any
@@ -13,7 +14,14 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from exdirect.inputs import hints
-from exdirect.inputs.functions import EQUALITY_TOLERANCE, TrialFunction, objective_value
+from exdirect.inputs.extras import Extras
+from exdirect.inputs.functions import (
+    EQUALITY_TOLERANCE,
+    TrialFunction,
+    Values,
+    objective_value,
+    without_extras,
+)
 from exdirect.inputs.keep_feasible import KeepFeasible
 from exdirect.inputs.space import Space
 from exdirect.loop.methods import Params
@@ -21,9 +29,8 @@ from exdirect.loop.resuming import open_run
 from exdirect.loop.run import Run, State
 from exdirect.loop.setup import Setup
 from exdirect.optimizer import Callback, after_batch
-from exdirect.parallel.pickling import Values
 from exdirect.parallel.pool import Lost
-from exdirect.parallel.workers import check_workers, parallel
+from exdirect.parallel.workers import Caller, check_workers, count_workers, parallel
 from exdirect.support import checks, lazy
 from exdirect.support.arrays import Floats
 
@@ -54,6 +61,7 @@ def minimize(
     callback: Callback | None = None,
     workers: hints.Workers | None = 1,
     batch_size: int | None = None,
+    asynchronous: bool = False,
     vectorized: bool = False,
     log: hints.Path | None = None,
     progress: bool = False,
@@ -61,10 +69,12 @@ def minimize(
     """Search a box for the least value of `fun` at which every constraint is met.
 
     A trial evaluates `fun` and all constraints at one point. If a value is NaN or infinite, the
-    trial has failed and is never the answer. The same call always makes the same trials.
+    trial has failed and is never the answer. The same call always makes the same trials, unless
+    it is asynchronous.
 
     Args:
-        fun: `fun(x, *args)` returns a number.
+        fun: `fun(x, *args)` returns a number. It may add a last item, a mapping of names to
+            further numbers and text, which are kept as the trial's extras.
         bounds: A (lower, upper) pair per variable, a mapping of names to such pairs, or
             `scipy.optimize.Bounds`. Equal bounds fix a variable. At most 100 variables.
         constraints: A function whose values are to be at most 0, a `NonlinearConstraint`,
@@ -92,8 +102,10 @@ def minimize(
         callback: Gets the result so far, without `trials`, after each batch. It stops the run by
             returning True or raising `StopIteration`.
         workers: A number of processes (-1 for one a core), an executor, or a map-like callable.
-            The result is that of the serial run.
+            Unless the run is asynchronous, its result is that of the serial run.
         batch_size: The number of points in every batch. By default it varies.
+        asynchronous: Give a worker a new point as soon as it is free. The trials then depend on
+            the order in which they finish. `batch_size` limits how many run at once.
         vectorized: The functions take a batch as a (k, N) array, and return k rows.
         log: A file to which each finished trial is appended, and from which a run resumes.
         progress: Show a progress bar.
@@ -133,15 +145,17 @@ def minimize(
     setup = Setup(
         space, keep_feasible, function,
         method=method, params=params, without=(), max_trials=max_trials, target=target,
-        x0=x0, known=known, batch_size=batch_size, noisy=noisy, tags=tags,
+        x0=x0, known=known, batch_size=batch_size, asynchronous=asynchronous, noisy=noisy,
+        tags=tags,
     )  # fmt: skip
+    evaluator.plan(setup)
     run = open_run(setup, log, after_batch(callback))
     watched = bool(args or keep_feasible or progress) or (log, target, max_time) != (None,) * 3
     try:
         with ExitStack() as stack:
             evaluate = evaluator.start(run, stack, progress=progress, watched=watched)
             run.advance()  # A log is replayed whatever the time limit.
-            while not evaluator.halted() and len(points := run.ask()):
+            while not evaluator.halted() and len(points := evaluator.first_points()):
                 evaluate(points)
             # This is the reason only if the run has none of its own.
             run.stop("Used the time allowed by max_time.")
@@ -169,37 +183,64 @@ class _Evaluator:
         if function.vectorized and self._workers != 1:
             raise ValueError("vectorized=True passes a batch in one call, so it cannot use workers")
 
+    def plan(self, setup: Setup) -> None:
+        """Settle how many trials run at once, and warn of workers that would mostly be idle."""
+        workers, size = self._workers, setup.batch_size
+        count = count_workers(workers)
+        self._slots = workers if isinstance(workers, int) else None
+        if setup.asynchronous:
+            if not isinstance(workers, int | Executor):
+                raise ValueError(
+                    "asynchronous=True needs a number of workers or an executor: "
+                    "a map takes a whole batch at a time"
+                )
+            if not (size or count):
+                raise ValueError("give batch_size, the number of trials that this executor runs")
+            self._slots = min(filter(None, (size, count)))
+        elif count != 1 and size is None and setup.takes_given:
+            warnings.warn(
+                "Most batches of exdir-local hold one or two points, so the workers will mostly "
+                "be idle. Pass asynchronous=True, or batch_size= the number of workers.",
+                stacklevel=3,
+            )
+
     def start(
         self, run: Run, stack: ExitStack, *, progress: bool, watched: bool
     ) -> Callable[[Floats], None]:
         """The way that suits the call. Without `watched`, nothing is done between trials."""
         self._run, self._bar = run, _progress_bar(stack, run, progress)
-        if run.log:
-            run.log.lock.stop_sharing()
         if self._workers != 1 or self._timeout is not None:
             # A time limit is a trial's, so then even a vectorized function gets one at a time.
-            function = self._function.at_row if self._vectorized else self._function.at_point
-            batches = parallel(function, self._workers, self._timeout, run.setup.space.describe)
-            return partial(stack.enter_context(batches), self.deliver, self.halted)
+            way = parallel(self._function.trial, self._workers, self._timeout)
+            more = self._new_points if run.setup.asynchronous else None
+            caller = Caller(self.deliver, self.halted, run.setup.space.describe, self._slots, more)
+            return partial(stack.enter_context(way), caller)
         if self._vectorized:
             return self.at_once
         return self.unwatched if self._function.unconstrained and not watched else self.one_by_one
+
+    def first_points(self) -> Floats:
+        """Those of the next batch, or those with which an asynchronous run begins."""
+        run = self._run
+        return self._new_points(self._slots or 1) if run.setup.asynchronous else run.ask()
+
+    def _new_points(self, count: int) -> Floats:
+        return self._run.points_of(self._run.ask_new(count))
 
     def halted(self) -> bool:
         """Whether to start no more trials. At least one is always made."""
         run = self._run
         if self._bar is not None:
-            self._bar.update(run.queue.count - self._bar.n)
-        return run.state is State.ENDED or (
-            time.monotonic() >= self._deadline and run.queue.count > 0
-        )
+            self._bar.update(run.count - self._bar.n)
+        return run.state is State.ENDED or (time.monotonic() >= self._deadline and run.count > 0)
 
     def deliver(self, x: Floats, values: Values | Lost) -> None:
+        numbers = self._run.numbers_of(x[None])
         if not isinstance(values, Lost):
-            self._run.tell_at(x[None], np.array([values[0]]), values[1][None])
+            self._run.tell(numbers, *values)
             return
         excess = np.full((1, 0 if self._function.unconstrained else 1), math.nan)
-        self._run.tell_at(x[None], np.array([math.nan]), excess)
+        self._run.tell(numbers, np.array([math.nan]), excess)
         warnings.warn(
             f"The trial at {self._run.setup.space.describe(x)} failed: {values.cause}.",
             RuntimeWarning,
@@ -208,29 +249,34 @@ class _Evaluator:
 
     def one_by_one(self, points: Floats) -> None:
         for x in points:
-            value, excess = self._function.at_point(x)
-            self._run.tell_next(np.array([value]), excess[None])
+            self._run.tell_next(*self._function.trial(x))
             if self.halted():
                 return
 
     def unwatched(self, points: Floats) -> None:
         """The same for a bare objective, with nothing to do between its trials."""
-        fun, values = self._function.fun, []
+        fun = self._function.fun
+        values: list[float] = []
+        extras: dict[int, Extras] = {}
         try:
             for x in points:
-                value = fun(x)
-                values.append(value if isinstance(value, float) else objective_value(value))
+                if not isinstance(value := fun(x), float):
+                    value, more = without_extras(value)
+                    value = objective_value(value)
+                    extras.update(enumerate(more, len(values)))
+                values.append(value)
         finally:
-            self._run.tell_next(np.array(values), np.empty((len(values), 0)))
+            each = [extras.get(row, {}) for row in range(len(values))] if extras else ()
+            self._run.tell_next(np.array(values), np.empty((len(values), 0)), each)
 
     def at_once(self, points: Floats) -> None:
         """One call. A square array fits a function of either layout, so one point goes first."""
         if not self._layout_shown and len(points) in (points.shape[1], self._square):
             points = points[:1]
-        values, excess = self._function.at_points(points)
-        self._square = excess.shape[1]
+        values = self._function.trials(points)
+        self._square = values.constraints.shape[1]
         self._layout_shown |= len(points) not in (points.shape[1], self._square) or len(points) == 1
-        self._run.tell_next(values, excess)
+        self._run.tell_next(*values)
 
 
 def _seconds(name: str, limit: float | None) -> float:

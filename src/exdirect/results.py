@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from exdirect.history.known import VALUES, KnownTrials
-from exdirect.history.trial import constraint_table
+from exdirect.history.tables import trial_table, with_extras
 from exdirect.history.trial_log import LIMITS, describe
 from exdirect.loop.queues import Best
 from exdirect.loop.run import Run
@@ -36,7 +36,8 @@ class Result(OptimizeResult):
         nit: The number of iterations.
         nboxes: The number of boxes after the last cuts.
         names: The variables' names.
-        trials: A row per trial: `iteration`, the variables, `objective` and `violation`.
+        extras: The named numbers and text that came with the trial at `x`.
+        trials: A row per trial: `iteration`, the variables, `objective`, `violation`, any extras.
         constraint_values: The (nfev, m) values of the constraints, each met at 0 or below.
         known: The known trials, or None.
     """
@@ -51,6 +52,7 @@ class Result(OptimizeResult):
     nit: int
     nboxes: int
     names: tuple[str, ...]
+    extras: dict[str, Any]
     trials: pd.DataFrame
     constraint_values: Floats
     known: pd.DataFrame | None
@@ -59,12 +61,12 @@ class Result(OptimizeResult):
 def summary(run: Run, *, running: bool = False) -> Result:
     """The answer and the counts. With `running`, the message gives no reason for an end."""
     queue, names, target = run.queue, run.setup.space.names, run.setup.target
-    best, reason = queue.best(), "" if running else run.reason
+    best, reason = run.best(), "" if running else run.reason
     x, value, violation, error = best or Best(np.full(len(names), math.nan), math.nan, math.nan)
     shortfall = ""
     if best is None:
         shortfall = "Every trial failed, so there is no answer."
-        if not queue.count:
+        if not run.count:
             shortfall = "No trial was made." if reason else "No trial yet."
     elif violation > 0:
         shortfall = "No feasible point was found; x is the point of least violation."
@@ -78,18 +80,20 @@ def summary(run: Run, *, running: bool = False) -> Result:
         fun=value,
         standard_error=error,
         maxcv=violation,
-        nfev=queue.count,
-        nit=queue.iteration,
+        nfev=run.count,
+        nit=queue.iteration_of(max(run.early, default=queue.count - 1)) if run.count else 0,
         nboxes=queue.search.partition.count,
         success=not shortfall,
         message=" ".join(filter(None, sentences)),
         names=names,
+        extras=dict(run.extras_at(x)),
     )
 
 
 def with_tables(run: Run) -> Result:
     """The summary, and the tables of trials."""
-    result, history = summary(run), run.queue.history()
+    early = dict(sorted(run.early.items()))
+    result, history = summary(run), run.queue.history(early)
     space, known = run.setup.space, run.setup.known
     columns = {
         "iteration": history.iteration,
@@ -97,7 +101,9 @@ def with_tables(run: Run) -> Result:
         "objective": history.objective,
         "violation": history.violation,
     }
-    result["trials"] = pd.DataFrame(columns, copy=False)
+    numbers = [*run.queue.trials(), *early] if run.extras else []
+    extras = [run.extras.get(number, {}) for number in numbers]
+    result["trials"] = with_extras(pd.DataFrame(columns, copy=False), extras)
     if space.named:
         result.trials.attrs["names"] = list(space.names)
     for key, flags in ("integers", space.integer), ("log_scale", space.log_scale):
@@ -114,11 +120,8 @@ def with_tables(run: Run) -> Result:
 
 def _known_table(known: KnownTrials, names: Sequence[str]) -> pd.DataFrame:
     trials = known.inside + known.outside
-    table = pd.DataFrame([[*x, value] for x, value, _ in trials], columns=[*names, "objective"])
     counts = {len(trial.constraints) for trial in trials if not trial.failed}
-    if not known.merged and len(counts) <= 1:
-        values = constraint_table(trials)
-        table = table.join(pd.DataFrame(values).rename(columns=lambda index: f"g{index + 1}"))
+    table = trial_table(trials, names, each_constraint=not known.merged and len(counts) <= 1)
     return table.assign(
         violation=[trial.violation for trial in trials],
         in_bounds=np.arange(len(trials)) < len(known.inside),

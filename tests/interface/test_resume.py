@@ -130,7 +130,7 @@ def test_foreign_and_damaged_files_are_refused_and_untouched(change, named, tmp_
     assert log.read_text() == before
 
 
-@every_method
+@pytest.mark.parametrize("method", ["exdir-local", "exdir", "exdir-diag"])
 def test_a_stored_log_of_format_1_opens_and_resumes(method, tmp_path):
     text = (Path(__file__).parent / "format-1" / f"{method}.log").read_text()
     log, calls = tmp_path / "run.log", []
@@ -246,8 +246,12 @@ def test_a_restarted_scheduler_can_tell_before_it_asks(tmp_path):
     first = Optimizer(BOUNDS, method="exdir", log=tmp_path / "log")
     for _ in range(4):
         first.tell(first.ask()[:, 0])
+    x = first.ask()[0]
+    with pytest.raises(OSError, match="another call in this process"):
+        Optimizer(BOUNDS, method="exdir", log=tmp_path / "log")
+    first.stop()
     second = Optimizer(BOUNDS, method="exdir", log=tmp_path / "log")
-    second.tell(0.0, points=first.ask()[0])
+    second.tell(0.0, points=x)
     assert second.nfev == first.nfev + 1
 
 
@@ -281,7 +285,7 @@ def assert_taken_in(log, more, **options):
     return r
 
 
-@pytest.mark.filterwarnings("error")
+@pytest.mark.filterwarnings("error", "ignore:Most batches")
 @pytest.mark.parametrize("options", [{}, {"x0": [1, 1]}, {"batch_size": 4}, {"workers": 2}])
 def test_a_long_log_of_release_1_is_taken_in(options, tmp_path):
     stored = Path(__file__).parent / "format-1" / "long.log"

@@ -34,8 +34,9 @@ class Ranking:
         )
 
     def add(
-        self, children: Integers, values: Floats, feasible: bool, record: float, scale: float
-    ) -> None:
+        self, children: Integers, values: Floats, feasible: bool, record: float, scale: float,
+        family_size: int = 3,
+    ) -> None:  # fmt: skip
         """File the children of a cut.
 
         Args:
@@ -44,9 +45,15 @@ class Ranking:
             feasible: False in the feasibility phase, where the violation is what is minimised.
             record: f*.
             scale: A typical difference of values.
+            family_size: 1 for any of the children, in any order, after `hand_down`.
         """
         self.staircases.reserve(self._partition.count)
-        self._file(children, 3, values, feasible, record, scale)
+        self._file(children, family_size, values, feasible, record, scale)
+
+    def hand_down(self, families: Integers) -> None:
+        """Give the children of cuts, a row of three each, their parents' F and G."""
+        self.staircases.reserve(self._partition.count)
+        self.staircases.entries[families[:, 1:]] = self.staircases.entries[families[:, :1]]
 
     def rebuild(self, values: Floats, feasible: bool, record: float, scale: float) -> None:
         """File every box anew, in a new phase. Failed boxes start from `record + scale`."""
@@ -63,8 +70,10 @@ class Ranking:
 
     def _refile(self, values: Floats, feasible: bool, record: float, scale: float) -> None:
         self.staircases.clear()
-        every = np.argsort(self._partition.boxes["layer"][: self._partition.count], kind="stable")
-        self._file(every, 1, values, feasible, record, scale)
+        boxes = self._partition.boxes[: self._partition.count]
+        every = np.argsort(boxes["layer"], kind="stable")
+        told = boxes["a"][every] < self._partition.trials.told
+        self._file(every[told], 1, values, feasible, record, scale)
 
     def _file(
         self, new: Integers, family_size: int, values: Floats, feasible: bool,

@@ -60,12 +60,6 @@ class Trials:
         """The first points that await their values, in the user's coordinates."""
         return self.lattice.points(self.nodes[self.told : min(self.proposed, self.told + most)])
 
-    def keep_pending(self, rows: list[int]) -> None:
-        """Withdraw all pending trials but these, counted from the first. This ends the search."""
-        kept = self.nodes[self.told : self.proposed][rows]
-        self.proposed = self.told
-        self.propose(kept)
-
     def tell(self, objective: Floats, constraints: Floats) -> None:
         """Store the values of the first pending trials, from C-ordered (k,) and (k, m) arrays."""
         first, told = self.told, self.told + len(objective)

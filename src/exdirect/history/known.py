@@ -7,6 +7,7 @@ import reprlib
 import warnings
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from itertools import compress
 from numbers import Real
 from pathlib import Path
@@ -18,6 +19,7 @@ from exdirect.history import spreadsheet
 from exdirect.history.recheck import rechecked
 from exdirect.history.trial import Trial, distinct
 from exdirect.history.trial_log import LIMITS, describe, is_log, read_log
+from exdirect.inputs.extras import Extras
 from exdirect.inputs.functions import TrialFunction
 from exdirect.inputs.keep_feasible import KeepFeasible
 from exdirect.inputs.space import Space, numbered
@@ -45,6 +47,14 @@ class KnownTrials:
     outside: list[Trial] = field(default_factory=list)
     merged: bool = False
     most_values: float = math.inf
+
+    def extras_at(self, x: Floats) -> Extras:
+        """Those of the known trial at this point."""
+        return self._extras.get(x.tobytes(), {})
+
+    @cached_property
+    def _extras(self) -> dict[bytes, Extras]:
+        return {trial.x.tobytes(): trial.extras for trial in self.inside}
 
     @property
     def complete(self) -> list[Trial]:
@@ -137,8 +147,8 @@ def with_cheap_first(trials: Sequence[Trial], keep_feasible: KeepFeasible) -> li
         if not trial.failed
     )
     return [
-        Trial(x, objective, np.concatenate([own, rest if had_them else values]))
-        for (x, objective, values), own, rest in zip(trials, cheap, others, strict=True)
+        trial._replace(constraints=np.concatenate([own, rest if had_them else trial.constraints]))
+        for trial, own, rest in zip(trials, cheap, others, strict=True)
     ]
 
 

@@ -30,7 +30,7 @@ def rechecked(
     trials, valid = list(trials), [trial for trial in trials if not trial.failed]
     size = max((float(np.abs(t.constraints).max(initial=1.0)) for t in valid), default=1.0)
     for row in sorted(range(len(trials)), key=lambda row: trials[row].rank):
-        x, objective, stored = trial = trials[row]
+        x, objective, stored, *_ = trial = trials[row]
         if trial.failed or trial.violation > 0:
             break
         try:

@@ -7,15 +7,22 @@ from typing import NamedTuple
 
 import numpy as np
 
+from exdirect.inputs.extras import Extras
 from exdirect.support.arrays import Floats, Mask
 
 
 class Trial(NamedTuple):
-    """A finished trial, in the user's units."""
+    """A finished trial, in the user's units.
+
+    Attributes:
+        turn: In an asynchronous run, its number, and how many trials had begun when it finished.
+    """
 
     x: Floats
     objective: float
     constraints: Floats
+    extras: Extras = {}  # noqa: RUF012  (never changed)
+    turn: tuple[int, int] | None = None
 
     @property
     def violation(self) -> float:
@@ -71,7 +78,7 @@ def constraint_table(trials: Sequence[Trial], leading: int = 0) -> Floats:
     widths = (len(trial.constraints) for trial in trials if not trial.failed)
     width = next(widths, max((len(trial.constraints) for trial in trials), default=0))
     table = np.full((len(trials), width), math.nan)
-    for row, (_, _, values) in zip(table, trials, strict=True):
+    for row, values in zip(table, (trial.constraints for trial in trials), strict=True):
         kept = width if len(values) == width else min(leading, len(values), width)
         row[:kept] = values[:kept]
     return table

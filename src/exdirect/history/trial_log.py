@@ -12,7 +12,8 @@ from typing import Any
 
 import numpy as np
 
-from exdirect.history.trial import Trial, constraint_table
+from exdirect.history.tables import trial_table
+from exdirect.history.trial import Trial
 from exdirect.inputs.space import numbered
 from exdirect.support.checks import numbers
 from exdirect.support.lazy import pd
@@ -51,33 +52,64 @@ class TrialLog:
         self._last_sync = -math.inf
         header = json.dumps({"format": FORMAT, "format_version": FORMAT_VERSION, **settings}) + "\n"
         self._header = header.encode()
-        self.trials: list[Trial] = []
-        self.before_restart = 0
         self._mark: dict[str, bool] = {}
-        self.path.parent.mkdir(parents=True, exist_ok=True)
-        self.lock = self._lock(self.path)
-        try:
-            self._open({k: v for k, v in json.loads(header).items() if k not in unchecked})
-        except BaseException:
-            self.lock.release()
-            raise
+        self._wanted = {k: v for k, v in json.loads(header).items() if k not in unchecked}
+        self._held: FileLock | None = None
+        self.trials, self.before_restart = self._open()
+        self._count = len(self.trials)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_held": None, "_last_sync": -math.inf}
+
+    def read_on(self) -> list[Trial]:
+        """The trials that another object has appended since this one last wrote."""
+        trials = _parse(self.path, self.path.read_bytes())[1] if self.path.exists() else []
+        new, self._count = trials[self._count :], len(trials)
+        return new
+
+    def hold(self) -> None:
+        """Take the lock again, after `release` or in a copy of this object."""
+        if self._held is None and len(self._open()[0]) > self._count:
+            self.release()
+            raise RuntimeError(
+                f"Another run has added trials to {self.path}. Make or load this one again, "
+                "so that it takes them in."
+            )
+
+    def release(self) -> None:
+        """Leave the file to other runs."""
+        if self._held is not None:
+            self._held.release()
+        self._held = None
 
     def _lock(self, path: Path) -> FileLock:
         try:
-            return FileLock(path)
+            lock = FileLock(path)
         except BlockingIOError as holder:
             raise BlockingIOError(
                 f"{self.path} is in use as the log of {holder}, and two runs would both pay for "
-                "every trial. Wait for that run to end, or give log= another path."
+                "every trial. End that run first (an Optimizer by its stop()), or give log= "
+                "another path."
             ) from None
+        lock.stop_sharing()
+        return lock
 
-    def _open(self, wanted: dict[str, Any]) -> None:
+    def _open(self) -> tuple[list[Trial], int]:
+        self.path.parent.mkdir(parents=True, exist_ok=True)
+        self._held = self._lock(self.path)
+        try:
+            return self._read()
+        except BaseException:
+            self.release()
+            raise
+
+    def _read(self) -> tuple[list[Trial], int]:
         data = self.path.read_bytes()
         if self._header.startswith(data):
             self._write(self._header[len(data) :] if data else b"")
-            return
-        stored, self.trials, self.before_restart, lines = _parse(self.path, data)
-        _check_settings(self.path, _IF_ABSENT | stored, _IF_ABSENT | wanted)
+            return [], 0
+        stored, trials, before_restart, lines = _parse(self.path, data)
+        _check_settings(self.path, _IF_ABSENT | stored, _IF_ABSENT | self._wanted)
         whole = "".join(f"{line}\n" for line in lines).encode()
         if data != whole:
             # Appending needs UTF-8 and a whole last line.
@@ -88,8 +120,9 @@ class TrialLog:
                 os.fsync(stream.fileno())
             lock = self._lock(draft)
             draft.replace(self.path.resolve())
-            self.lock = lock
+            self._held = lock
         self._write(b"")
+        return trials, before_restart
 
     def mark_restart(self) -> None:
         """Have the next line say that a search started anew from all trials above it."""
@@ -97,14 +130,11 @@ class TrialLog:
 
     def append(self, trials: Iterable[Trial]) -> None:
         """Add finished trials."""
-        rows = [
-            {"x": x.tolist(), "objective": objective, "constraints": constraints.tolist()}
-            for x, objective, constraints in trials
-        ]
+        rows = list(map(_row, trials))
         if rows:
             rows[0] |= self._mark
             self._write("".join(f"{json.dumps(row)}\n" for row in rows).encode())
-            self._mark = {}
+            self._mark, self._count = {}, self._count + len(rows)
 
     def _write(self, data: bytes) -> None:
         with self.path.open("ab") as stream:
@@ -115,17 +145,25 @@ class TrialLog:
                 self._last_sync = time.monotonic()
 
 
+def _row(trial: Trial) -> dict[str, Any]:
+    x, objective, constraints, extras, turn = trial
+    row: dict[str, Any] = {"x": x.tolist(), "objective": objective}
+    row["constraints"] = constraints.tolist()
+    if extras:
+        row["extras"] = extras
+    if turn:
+        row["trial"], row["begun"] = turn
+    return row
+
+
 def read_log(path: str | os.PathLike[str]) -> "pd.DataFrame":
     """The trials of a log in the order that they finished, without running anything.
 
-    The columns are the variables, `objective` and `g1`…`gm`; `attrs` holds the header.
+    The columns are the variables, `objective`, `g1`…`gm` and any extras. `attrs` holds the header.
     """
     file = Path(path).expanduser()
     header, trials, _, _ = _parse(file, file.read_bytes())
-    names = header.get("names") or numbered(len(header["bounds"]))
-    table = pd.DataFrame([[*x, value] for x, value, _ in trials], columns=[*names, "objective"])
-    constraints = pd.DataFrame(constraint_table(trials))
-    table = table.join(constraints.rename(columns=lambda index: f"g{index + 1}"))
+    table = trial_table(trials, header.get("names") or numbered(len(header["bounds"])))
     table.attrs.update(header.items())
     return table
 
@@ -155,7 +193,9 @@ def _parse(path: Path, data: bytes) -> tuple[dict[str, Any], list[Trial], int, l
             row = json.loads(line)
             x = numbers("x", row["x"]).reshape(len(header["bounds"]))
             constraints = numbers("constraints", row["constraints"]).reshape(-1)
-            trials.append(Trial(x, float(row["objective"]), constraints))
+            turn = (int(row["trial"]), int(row["begun"])) if "begun" in row else None
+            extras = dict(row.get("extras", {}))
+            trials.append(Trial(x, float(row["objective"]), constraints, extras, turn))
             if row.get("restart"):
                 before_restart = len(trials) - 1
         except (ValueError, TypeError, KeyError):
@@ -187,11 +227,10 @@ def _check_settings(path: Path, stored: dict[str, Any], wanted: dict[str, Any]) 
         shared = key in stored and key != "format_version"
         if shared and json.dumps(stored[key]) != json.dumps(wanted[key]):
             remedy = " If the functions are the same, known= takes in this log's trials."
+            remedy = "" if key.startswith(PROBLEM) else remedy
             raise ValueError(
                 f"{path} is the log of another run: it has {key} = {stored[key]}, and this call "
-                f"has {wanted[key]}. Repeat its settings, or give log= another path."
-                + remedy
-                * (not key.startswith(PROBLEM))
+                f"has {wanted[key]}. Repeat its settings, or give log= another path.{remedy}"
             )
 
 

@@ -6,10 +6,11 @@ import reprlib
 import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from exdirect.inputs.extras import Extras, read_extras
 from exdirect.support.arrays import Floats, Mask
 from exdirect.support.checks import numbers
 from exdirect.support.names import choose
@@ -21,6 +22,14 @@ LAYOUT = (
 )
 _SEQUENCES = (tuple, list, np.ndarray)
 _BOOLEAN, _FLOAT = np.dtype(bool), np.dtype(float)
+
+
+class Values(NamedTuple):
+    """What k trials gave: (k,) and (k, m) arrays, and k mappings of extras or none."""
+
+    objective: Floats
+    constraints: Floats
+    extras: Sequence[Extras] = ()
 
 
 @dataclass(frozen=True)
@@ -125,12 +134,25 @@ class TrialFunction:
 
     def at_point(self, x: Floats) -> tuple[float, Floats]:
         """The objective and the (m,) constraint values."""
-        value, paired = self._call(x)
+        value, paired, _ = self._call(x)
         return objective_value(value), self.constraints_at(x, paired)
 
     def at_points(self, points: Floats) -> tuple[Floats, Floats]:
         """The same from vectorized functions: (k,) and (k, m)."""
-        returned, paired = self._call(points)
+        return self.trials(points)[:2]
+
+    def trial(self, x: Floats) -> Values:
+        """All values at one point, whether or not the functions are vectorized."""
+        if self.vectorized:
+            return self.trials(x[None])
+        value, paired, extras = self._call(x)
+        return Values(
+            np.array([objective_value(value)]), self.constraints_at(x, paired)[None], extras
+        )
+
+    def trials(self, points: Floats) -> Values:
+        """All values of vectorized functions."""
+        returned, paired, extras = self._call(points)
         values = numbers("the objective's values", returned)
         if values.shape != points.shape[:1]:
             if values.size != len(points) or values.shape[:1] not in ((), (len(points),)):
@@ -139,12 +161,7 @@ class TrialFunction:
                     f"but gave shape {values.shape} for {len(points)} points. {LAYOUT}"
                 )
             values = values.reshape(-1)
-        return values, self.constraints_at(points, paired)
-
-    def at_row(self, x: Floats) -> tuple[float, Floats]:
-        """`at_point` for vectorized functions."""
-        values, excess = self.at_points(x[None])
-        return float(values[0]), excess[0]
+        return Values(values, self.constraints_at(points, paired), extras)
 
     def separate_at(self, x: Floats) -> Floats:
         """The values at one point of the constraints that are functions of their own."""
@@ -154,17 +171,18 @@ class TrialFunction:
         ]
         return np.concatenate(parts, axis=-1).ravel()
 
-    def _call(self, x: Floats) -> tuple[object, object]:
+    def _call(self, x: Floats) -> tuple[object, object, Sequence[Extras]]:
         returned = _called(self.fun, x.copy() if self.constraints else x, self.args)
+        returned, extras = without_extras(returned, len(x) if x.ndim == 2 else 1)
         if not self.paired:
-            return returned, None
+            return returned, None, extras
         value, excess = returned, None
         if isinstance(returned, _SEQUENCES) and len(returned) == 2:
             value, excess = returned
         if excess is not None:
-            return value, excess
+            return value, excess, extras
         if x.ndim == 1 and isinstance(value, float | np.floating) and not math.isfinite(value):
-            return value, math.nan
+            return value, math.nan, extras
         raise TypeError(
             "with constraints=True, the objective must return the pair "
             f"(objective value, constraint values), not {reprlib.repr(returned)}"
@@ -191,6 +209,15 @@ def _called(function: Callable[..., Any], x: Floats, args: tuple[Any, ...]) -> A
         if x.ndim == 2 and any(sign in str(error) for sign in signs):
             raise ValueError(f"{error}. {LAYOUT}") from error
         raise
+
+
+def without_extras(returned: Any, count: int = 1) -> tuple[Any, Sequence[Extras]]:
+    """What the objective returned for `count` points, less a mapping at its end, and the extras."""
+    if isinstance(returned, tuple | list) and len(returned) in (2, 3):
+        *values, last = returned
+        if isinstance(last, Mapping):
+            return values[0] if len(values) == 1 else tuple(values), read_extras(last, count)
+    return returned, ()
 
 
 def objective_value(returned: object) -> float:

@@ -36,7 +36,10 @@ class HasMap(Protocol):
 
 Path: TypeAlias = str | os.PathLike[str]
 Method: TypeAlias = Literal["exdir-local", "exdir", "exdir-diag", "exdir-cross"] | str
-Objective: TypeAlias = Callable[..., ArrayLike | tuple[ArrayLike, ArrayLike]]
+Extras: TypeAlias = Mapping[str, Any]
+Objective: TypeAlias = Callable[
+    ..., ArrayLike | tuple[ArrayLike, ArrayLike | Extras] | tuple[ArrayLike, ArrayLike, Extras]
+]
 _Pair: TypeAlias = Sequence[float | np.number[Any]] | NDArray[Any]
 Bounds: TypeAlias = Iterable[_Pair] | Mapping[str, _Pair] | Limits | Table
 Constraint: TypeAlias = Callable[..., ArrayLike] | Limits | Mapping[str, Any] | bool

@@ -3,7 +3,7 @@
 import math
 import re
 import reprlib
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -152,7 +152,7 @@ class Space:
         """The (k, N) points of `x0`. As in SciPy, integer variables are rounded."""
         if x0 is None:
             return np.empty((0, self.dimension))
-        points = checks.numbers("x0", self._in_order(x0))
+        points = checks.numbers("x0", self.in_order("x0", x0))
         if self.dimension == 1 and points.ndim <= 1:
             points = points.reshape(-1, 1)
         if points.ndim not in (1, 2) or points.shape[-1] != self.dimension:
@@ -170,20 +170,33 @@ class Space:
             )
         return np.where(self.integer, np.rint(points), points).clip(self._lower, self._upper) + 0.0
 
-    def _in_order(self, x0: Any) -> Any:
-        """`x0` with coordinates that are given by name put in the variables' order."""
-        if isinstance(x0, list | tuple):
-            return [self._in_order(item) for item in x0]
-        if not hasattr(x0, "keys"):
-            return x0
-        given = {fold_label(key): key for key in list(x0.keys())}  # A Series yields its values.
+    def in_order(self, option: str, points: Any) -> Any:
+        """`points` with coordinates that are given by name put in the variables' order."""
+        if isinstance(points, list | tuple):
+            return [self.in_order(option, item) for item in points]
+        if (labels := labels_of(points)) is None:
+            return points
+        given = {fold_label(label): label for label in labels}
         missing = [name for name in self.names if fold_label(name) not in given]
-        labelled = self.named and any(isinstance(key, str) for key in given.values())
-        if len(missing) == self.dimension and not (labelled or isinstance(x0, Mapping)):
-            return x0
+        labelled = self.named and any(isinstance(label, str) for label in labels)
+        if len(missing) == self.dimension and not (labelled or isinstance(points, Mapping)):
+            return points
         if missing:
-            raise ValueError(f"x0 has no {missing[0]!r}, only {list(given.values())}")
-        return np.transpose([x0[given[fold_label(name)]] for name in self.names])
+            raise ValueError(f"{option} has no {missing[0]!r}, only {labels}")
+        for name in self.names:
+            if list(map(fold_label, labels)).count(fold_label(name)) > 1:
+                raise ValueError(f"{option} has {name!r} more than once")
+        return np.transpose([points[given[fold_label(name)]] for name in self.names])
+
+    def check_extras(self, names: Iterable[str]) -> None:
+        """Refuse an extra that is named like another column of a table of trials."""
+        for name in names:
+            label = fold_label(name)
+            if _OTHER_COLUMNS.fullmatch(label) or label in map(fold_label, self.names):
+                raise ValueError(
+                    f"an extra cannot be named {name!r}: tables of trials keep the variables' "
+                    "names, iteration, objective, violation, in_bounds and g1, g2, …"
+                )
 
     def _flags(self, option: str, given: Any) -> Mask:
         """From a flag per variable, one flag for all, names, or a mapping of names to flags."""
@@ -210,6 +223,14 @@ class Space:
                 f"or name some of them, not {reprlib.repr(given)}"
             )
         return np.broadcast_to(flags.astype(bool), self.dimension)
+
+
+def labels_of(table: Any) -> list[Any] | None:
+    """The keys of a mapping or a Series, or the columns of a table; None for anything else."""
+    if hasattr(table, "keys"):
+        return list(table.keys())
+    names = getattr(getattr(table, "dtype", None), "names", getattr(table, "columns", None))
+    return None if names is None else list(names)
 
 
 def numbered(dimension: int) -> tuple[str, ...]:

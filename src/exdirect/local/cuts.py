@@ -23,6 +23,7 @@ class Cuts:
 
     Attributes:
         iteration: How often boxes have been chosen.
+        stalled: No box can be cut before further trials have finished.
         exhausted: No box is left to cut.
     """
 
@@ -31,12 +32,12 @@ class Cuts:
         self._parameters, self._without = parameters, without
         self.partition = CentrePartition(self._trials)
         self.iteration = 0
-        self.exhausted = False
+        self.stalled = self.exhausted = False
         self._ranking = Ranking(self.partition, zero_slope=parameters.zero_slope)
-        # For each box, the trial that it was cut from.
-        self._parents: Integers = np.full(256, self._trials.proposed - 1)
+        self._parents: Integers = np.zeros(256, np.int64)  # the box that each was cut from
         self._chosen: Integers = _NO_BOXES  # and not yet cut
-        self._children: list[Integers] = []  # cut, and not yet ranked
+        self._unranked: Integers = _NO_BOXES  # cut, and not yet ranked
+        self._families: Integers = _NO_BOXES.reshape(0, 3)  # the boxes of each unfinished cut
         self._phase: Phase | None = None
         self._rescale_at = 0.0
         self._level = 0.0  # f* + Δf
@@ -44,7 +45,8 @@ class Cuts:
     def open(self) -> None:
         """Cut the middle box once on each axis. These 2N + 1 trials give the first models."""
         self.iteration += 1
-        self._children.append(self.partition.cut(np.zeros(self._samples.dimension, np.int64)))
+        self._cut(np.zeros(self._samples.dimension, np.int64))
+        self._unranked = np.arange(self.partition.count)
 
     def propose(self, most: int | None = None) -> bool:
         """Cut up to `most` boxes of this iteration or else the next; False if there are none."""
@@ -53,28 +55,48 @@ class Cuts:
         if not len(self._chosen):
             self._chosen = self._choose()
             if not len(self._chosen):
-                self.exhausted = not self._children
+                self.stalled, self.exhausted = True, not len(self._unranked)
                 return False
             self.iteration += 1
         boxes = self._chosen[:most]
         self._chosen = self._chosen[len(boxes) :]
-        self._children.append(self.partition.cut(boxes))
+        self._cut(boxes)
         return True
 
+    def swap(self, row: int, other: int) -> None:
+        """Follow two pending trials that exchange their rows."""
+        boxes = self.partition.boxes
+        centres = boxes["a"][self._unranked]
+        for old, new in (row, other), (other, row):
+            moved = self._unranked[centres == old]
+            boxes["a"][moved] = boxes["b"][moved] = new
+
     def learn(self) -> Integers:
-        """Rank the last round's boxes, and return each cut's three trials, the middle first."""
-        children = np.concatenate(self._children) if self._children else _NO_BOXES
-        self._children = []
-        families = self.partition.boxes["a"][children].reshape(-1, 3).astype(np.int64)
+        """Rank the boxes whose centres have finished.
+
+        Returns the three trials of each cut that is now complete, the middle first.
+        """
+        centres, count = self.partition.boxes["a"], self._samples.count
+        finished = centres[self._unranked] < count
+        new, self._unranked = self._unranked[finished], self._unranked[~finished]
         same_phase = self._trials.phase is self._phase
-        if len(children):
-            self._parents = with_room(self._parents, self.partition.count)
-            self._parents[children.reshape(-1, 3)[:, 1:]] = families[:, :1]
-            if same_phase:
-                self._ranking.add(children, self._samples.ranked, True, *self._record_and_base())
-        if not same_phase or self.partition.count >= self._rescale_at:
+        self.stalled &= not len(new)
+        if len(new) and same_phase:
+            self._ranking.add(new, self._samples.ranked, True, *self._record_and_base(), 1)
+        if not same_phase or self.partition.count - len(self._unranked) >= self._rescale_at:
             self._rank_anew(same_phase)
-        return families
+        families = centres[self._families].astype(np.int64)
+        complete = (families < count).all(axis=1)
+        self._families = self._families[~complete]
+        return np.asarray(families[complete])
+
+    def _cut(self, boxes: Integers) -> None:
+        families = self.partition.cut(boxes).reshape(-1, 3)
+        self._families = np.concatenate([self._families, families])
+        self._unranked = np.append(self._unranked, families)
+        self._parents = with_room(self._parents, self.partition.count)
+        self._parents[families[:, 1:]] = families[:, :1]
+        self._ranking.hand_down(families)
 
     def _choose(self) -> Integers:
         epsilon = self._parameters.set_for(self.iteration + 1, self._trials.told).epsilon
@@ -96,12 +118,13 @@ class Cuts:
         return record, max(self._level - record, 1.0)
 
     def _rank_anew(self, same_phase: bool) -> None:
-        samples, count = self._samples, self.partition.count
-        self._phase, self._rescale_at = self._trials.phase, settings.RESCALE_GROWTH * count
+        samples, rows = self._samples, self.partition.boxes["a"][: self.partition.count]
+        boxes = np.flatnonzero(rows < samples.count)
+        self._phase, self._rescale_at = self._trials.phase, settings.RESCALE_GROWTH * len(boxes)
         self._chosen = _NO_BOXES
         before = self._record_and_base()[0]
-        centres = self.partition.boxes["a"][:count].astype(np.int64)
-        samples.rescale(self._scales(centres))
+        centres, parents = rows[boxes], rows[self._parents[boxes]]
+        samples.rescale(self._scales(centres, np.where(parents < samples.count, parents, centres)))
         record = self._record_and_base()[0]
         values = samples.scaled[centres]
         values = values[values > record]
@@ -111,8 +134,8 @@ class Cuts:
         else:
             self._ranking.rebuild(samples.ranked, True, *self._record_and_base())
 
-    def _scales(self, centres: Integers) -> Scales:
-        samples, parents = self._samples, self._parents[: len(centres)]
+    def _scales(self, centres: Integers, parents: Integers) -> Scales:
+        samples = self._samples
         scales = Scales.measured(
             samples.values[centres],
             samples.values[parents],

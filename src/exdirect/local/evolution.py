@@ -42,7 +42,7 @@ class Evolution(Part):
         while True:
             yield from self._run(Strategy(samples.points[samples.best], deviation, int(population)))
             self._credit = max(settings.AFTER_A_VAIN_RUN * self._credit, settings.LEAST_CREDIT)
-            self._rows, self._penalty = set(), 1.0
+            self._numbers, self._penalty = set(), 1.0
             population = min(settings.POPULATION_GROWTH * population, settings.LARGEST_POPULATION)
 
     def _run(self, strategy: Strategy) -> Iterator[None]:

@@ -43,7 +43,7 @@ class Lines(Part):
         if (yield from self._is_separable()):
             yield from self._sweeps()
         self._has_ended = True
-        self._rows.clear()
+        self._numbers.clear()
         yield
 
     def _values(self, rows: list[int] | Integers) -> Floats:
@@ -87,6 +87,8 @@ class Lines(Part):
                 (base,) = yield from samples.evaluate(point[None])
                 if samples.violations[base] or not samples.objective[base] < value:
                     return
+                for profile, x, snapped in zip(profiles, point, samples.points[base], strict=True):
+                    profile[float(snapped)] = profile.pop(x)
                 if value - samples.objective[base] > settings.LINE_GAIN * samples.scales.spread:
                     gained_at = self.spent
 

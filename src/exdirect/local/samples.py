@@ -22,6 +22,10 @@ _WIDEST_SPAN = 1e100
 class Samples:
     """A view of the trials that `update` keeps current, a row per trial, in the free variables.
 
+    The first `count` rows are the finished trials, in the order that they were told. A trial's
+    *number* is its place in the order of proposal. In an asynchronous search the two differ, so
+    a pending trial is held by its number, never by its row.
+
     Attributes:
         points: The coordinates. A discrete variable is at the middle of its value's interval.
         values: The objective and each constraint over `UNIT`, NaN where not finite. A failed
@@ -34,12 +38,21 @@ class Samples:
         spans: Each variable's range over its lower bound, or 0 if that is not positive.
         resolution: The least distance between proposals in the continuous variables.
         batch_size: The number of trials in a round. At 1, a round is whatever one part proposes.
+        asynchronous: Rounds go on while trials are pending. A round is then what one part
+            proposes, up to `batch_size`, which is the number of trials that run at once.
+        awaited: The rows, finished or not, of the parts that have paused in this round to wait.
         noisy: The user has declared noise, so a point may be tried again.
         looks_noisy: That, or a descent has noticed noise.
     """
 
-    def __init__(self, trials: Trials, batch_size: int = 1, noisy: bool = False) -> None:
-        self.trials, self.batch_size = trials, batch_size
+    def __init__(
+        self, trials: Trials, batch_size: int = 1, noisy: bool = False, asynchronous: bool = False
+    ) -> None:
+        self.trials, self.batch_size, self.asynchronous = trials, batch_size, asynchronous
+        self.awaited: list[int] = []
+        self._rows: dict[int, int] = {}  # by number, where that differs
+        self._numbers: dict[int, int] = {}  # by row
+        self._before_round = 0
         self.noisy = self.looks_noisy = noisy
         lattice = trials.lattice
         self._free = np.flatnonzero(lattice.depth)
@@ -77,18 +90,35 @@ class Samples:
 
     @property
     def pending(self) -> int:
-        """How many trials this round has so far."""
+        """How many trials await their values."""
         return self.trials.proposed - self.trials.told
 
     @property
     def room(self) -> int:
         """How many more trials this round wants."""
+        if self.asynchronous:
+            return self.batch_size if self.trials.proposed == self._before_round else 0
         return self.batch_size - self.pending
+
+    def row(self, number: int) -> int:
+        """Where a trial is now. It stays there once that is below `count`."""
+        return self._rows.get(number, number)
+
+    def number(self, row: int) -> int:
+        """The inverse of `row`."""
+        return self._numbers.get(row, row)
+
+    def swap(self, row: int, other: int) -> None:
+        """Exchange the rows of two pending trials."""
+        self.trials.nodes[[row, other]] = self.trials.nodes[[other, row]]
+        for number, place in (self.number(row), other), (self.number(other), row):
+            self._rows[number], self._numbers[place] = place, number
 
     def update(self) -> None:
         """Take in the trials told since the last call."""
         trials, first = self.trials, self.count
         self.count = count = trials.told
+        self._before_round, self.awaited = trials.proposed, []
         functions = 1 + trials.constraints.shape[1]
         if functions != self.values.shape[1]:
             # Every trial so far has failed, or the number of constraints would have been known.
@@ -126,24 +156,27 @@ class Samples:
 
         A point that was proposed before has its old row, unless it is wanted `again` under noise.
         """
-        rows: list[int] = []
-        while len(rows) < len(points):
-            some = points[len(rows) :][: self.room if self.batch_size > 1 else None]
-            rows += self._propose(some, again and self.noisy)
+        numbers: list[int] = []
+        while len(numbers) < len(points):
+            some = points[len(numbers) :][: self.room if self.batch_size > 1 else None]
+            numbers += self._propose(some, again and self.noisy)
+            yield
+        while max(rows := list(map(self.row, numbers)), default=-1) >= self.count:
+            self.awaited += rows
             yield
         return rows
 
     def _propose(self, points: Floats, again: bool) -> list[int]:
-        """The rows of the trials nearest to `points`, which are proposed if they are new."""
+        """The numbers of the trials nearest to `points`, which are proposed if they are new."""
         nodes = np.full((len(points), self.trials.lattice.dimension), SIDE // 2)
         _snap(points, self._free, self._spacing, self.levels, nodes)
-        rows = []
+        numbers = []
         for node in nodes:
             first = self._proposed.setdefault(node.tobytes(), self.trials.proposed)
-            rows.append(self.trials.proposed if again else first)
-            if rows[-1] == self.trials.proposed:
+            numbers.append(self.trials.proposed if again else first)
+            if numbers[-1] == self.trials.proposed:
                 self.trials.propose(node[None])
-        return rows
+        return numbers
 
     def nearest(self, row: int, count: int) -> Integers:
         """Up to `count` other trials, nearest first."""

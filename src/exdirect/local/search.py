@@ -36,6 +36,8 @@ class ExdirLocal:
         guesses: How many of those, from the first, are the user's guesses at the answer.
         batch_size: Above 1, the number of trials to propose in each round.
         noisy: The objective is noisy, so a point may be proposed again.
+        asynchronous: A round may follow while trials are pending. A part that needs one of them
+            pauses without proposing, which leaves the round to the others.
     """
 
     def __init__(
@@ -47,6 +49,7 @@ class ExdirLocal:
         guesses: int = 0,
         batch_size: int = 1,
         noisy: bool = False,
+        asynchronous: bool = False,
     ) -> None:
         self.trials = Trials(lattice, keep_constraints=True)
         if given is not None:
@@ -54,9 +57,10 @@ class ExdirLocal:
         self._given, self._guesses, self._without = self.trials.proposed, guesses, without
         # The legacy generator's stream is the same in every version of NumPy.
         self._random = np.random.RandomState(0)
-        self._samples = Samples(self.trials, batch_size, noisy)
+        self._samples = Samples(self.trials, batch_size, noisy, asynchronous)
         self._smoothing = Smoothing(self._samples, self._random)
         self._descents = Descents(self._samples, self._smoothing, without)
+        self._suggested: list[int] = []  # the numbers of the caller's starts that are pending
         self._most_cuts: int | None = None  # in a round; by default a whole iteration
         self._cuts = Cuts(self._samples, parameters, without)
         self.partition: Partition = self._cuts.partition
@@ -84,31 +88,48 @@ class ExdirLocal:
             parts.append(Lines(samples))
         if "evolution" not in self._without and not samples.noisy:
             parts.append(Evolution(samples, self._random))
-        if samples.batch_size == 1:
+        if samples.batch_size == 1 and not samples.asynchronous:
             yield
         cuts.open()
+        opening = range(self.trials.proposed)
         yield
-        samples.update()
-        descents.offer(cuts.learn())
-        descents.offer_first(self._guesses, self._given)
         while samples.dimension:
+            self._learn()
+            if opening and max(map(samples.row, opening)) < samples.count:
+                descents.offer_first(self._guesses, self._given)
+                opening = range(0)
             own = samples.count - self._given
-            starved = self.partition.count < settings.LEAST_CUT_SHARE * own and not cuts.exhausted
+            starved = self.partition.count < settings.LEAST_CUT_SHARE * own
+            starved &= not (cuts.exhausted or cuts.stalled)
             left = own - sum(part.spent for part in parts)
             due = [part for part in parts if part.is_due(left + part.spent, descents.failure_rate)]
-            if not starved and "descents" not in self._without:
+            if not starved and samples.count >= len(opening) and "descents" not in self._without:
                 descents.propose(0 if due else left, any(part.holds_record for part in parts))
             if due and not starved and samples.room > 0:
                 max(due, key=lambda part: part.holds_record).propose()
             if samples.room > 0 and samples.batch_size == 1:
                 cuts.propose(self._most_cuts)
             elif samples.room > 0:
-                self.fill(samples.room)
+                self.fill(2 if samples.asynchronous else samples.room)
             if cuts.exhausted and not samples.pending:
                 return
             yield
-            samples.update()
-            descents.offer(cuts.learn())
+
+    def _learn(self) -> None:
+        samples, descents = self._samples, self._descents
+        samples.update()
+        descents.offer(self._cuts.learn())
+        descents.suggested += [r for r in map(samples.row, self._suggested) if r < samples.count]
+        self._suggested = [n for n in self._suggested if samples.row(n) >= samples.count]
+
+    def bring_forward(self, row: int) -> None:
+        """Have this pending trial change places with the first, so that it can be told next."""
+        self._samples.swap(row, self.trials.told)
+        self._cuts.swap(row, self.trials.told)
+
+    def widen(self, count: int) -> None:
+        """Take note that so many trials run at once."""
+        self._samples.batch_size = max(self._samples.batch_size, count)
 
     def start_at(self, node: Integers) -> None:
         """Propose the caller's node, as a start for a descent where the cuts find none.
@@ -117,7 +138,7 @@ class ExdirLocal:
         over rounds.
         """
         self._most_cuts = self._samples.dimension
-        self._descents.suggested.append(self.trials.proposed)
+        self._suggested.append(self.trials.proposed)
         self.trials.propose(node[None])
 
     def fill(self, count: int) -> bool:

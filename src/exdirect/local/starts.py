@@ -75,25 +75,27 @@ class Descents:
         `guesses` starts next, or before that if it is the better start in every way.
         """
         samples = self._samples
-        merits = np.fmin(samples.merits[: samples.count], math.inf)
-        violations = np.where(merits < math.inf, samples.violations[: samples.count], math.inf)
-        first = guesses + int(np.lexsort((merits[guesses:], violations[guesses:]))[0])
+        rows = sorted(range(samples.count), key=samples.number)
+        merits = np.fmin(samples.merits[rows], math.inf)
+        violations = np.where(merits < math.inf, samples.violations[rows], math.inf)
+        least = guesses + int(np.lexsort((merits[guesses:], violations[guesses:]))[0])
+        first = rows[least]
         if given == guesses and violations[given] == 0:
-            first = given
+            first = rows[given]
             self._urgent.append(
                 _Start(first, settings.CENTRE_RADIUS, settings.ROUGHLY_KNOWN, False)
             )
-        elif merits[first] < math.inf:
+        elif merits[least] < math.inf:
             self._urgent.append(_Start(first, self._spacing(first), settings.ROUGHLY_KNOWN, False))
         if guesses and merits[guess := int(merits[:guesses].argmin())] < math.inf:
             better = (
                 merits[guess] == merits.min()
-                and not samples.objective[guess] > samples.objective[first]
+                and not samples.objective[rows[guess]] > samples.objective[first]
             )
             self._urgent.insert(
-                int(better), _Start(guess, settings.GUESS_RADIUS, may_stop_early=False)
+                int(better), _Start(rows[guess], settings.GUESS_RADIUS, may_stop_early=False)
             )
-        self._offer_best(np.arange(given)[:, None])
+        self._offer_best(np.array(rows[:given], dtype=np.int64)[:, None])
 
     def propose(self, allowance: int, leave_record: bool) -> None:
         """Let each running descent, and then new ones, propose trials while the round has room.
@@ -110,10 +112,10 @@ class Descents:
                 waiting.append(due)
             if not waiting:
                 break
-            pending = samples.pending
+            pending, awaited = samples.pending, len(samples.awaited)
             if next(waiting[0][1], "ended") == "ended":
                 del waiting[0]
-            elif samples.pending:
+            elif samples.room < samples.batch_size or len(samples.awaited) > awaited:
                 # Otherwise it asked for known trials only, and can go on at once.
                 advanced.append(waiting.pop(0))
             self._spent += samples.pending - pending
@@ -138,6 +140,7 @@ class Descents:
             self._resume_at = math.inf
             return leader, self._descend(leader, self._tolerance)
         taken = best in self._visited or any(best in each.region.on_path for each, _ in running)
+        taken |= best in samples.awaited
         if self._urgent:
             start: _Start | None = self._urgent.pop()
         elif not taken and not leave_record:

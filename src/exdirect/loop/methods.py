@@ -44,12 +44,14 @@ class Method:
         guesses: int = 0,
         batch_size: int = 1,
         noisy: bool = False,
+        asynchronous: bool = False,
     ) -> Search:
         """A new search. Only `ExdirLocal` uses the arguments after `lattice`."""
         if self.name == "exdir-local":
             return ExdirLocal(
-                lattice, self.parameters, self.without, given, guesses, batch_size, noisy
-            )
+                lattice, self.parameters, self.without, given, guesses,
+                batch_size, noisy, asynchronous,
+            )  # fmt: skip
         partition = CentrePartition if self.name == "exdir" else DiagonalPartition
         cross = self.name == "exdir-cross"
         return Exdir(partition(Trials(lattice, keep_constraints=cross)), self.parameters, cross)

@@ -1,10 +1,12 @@
-"""Going on with the run that a trial log holds."""
+"""Going on with the run that a trial log or a pickle holds."""
 
 import os
+import pickle
 import warnings
 from collections.abc import Callable
 from itertools import compress
 
+import cloudpickle
 import numpy as np
 
 from exdirect.history.known import with_cheap_first
@@ -25,7 +27,7 @@ def open_run(
         try:
             run = _resumed(setup, log, rewind=callback is not None) if log.trials else Run(setup)
         except BaseException:
-            log.lock.release()
+            log.release()
             raise
         run.log = log
     run.callback = callback
@@ -46,8 +48,7 @@ def _resumed(setup: Setup, log: TrialLog, *, rewind: bool) -> Run:
         paid = list(distinct(paid, noisy=False).values())
     run = Run(setup, first, paid)
     run.advance()
-    ahead = len(list(run.paid))
-    if ahead and run.queue.count < setup.max_trials and not run.reached_target():
+    if (ahead := run.unused) and run.queue.count < setup.max_trials and not run.reached_target():
         if setup.takes_given:
             log.mark_restart()
             return Run(setup, paid, paid)
@@ -58,3 +59,29 @@ def _resumed(setup: Setup, log: TrialLog, *, rewind: bool) -> Run:
                 stacklevel=4,
             )
     return Run(setup, first, paid) if rewind else run
+
+
+def pickled(run: Run) -> bytes:
+    """The run as data. The user's functions go by name, or by value if one has no name."""
+    numbers = run.pending() if run.state is State.WAITING else []
+    state = run.snapshot(), run.count, numbers, run.points_of(numbers), run.log, run.callback
+    try:
+        return pickle.dumps(state)
+    except (pickle.PicklingError, AttributeError):
+        return bytes(cloudpickle.dumps(state))
+
+
+def unpickled(data: bytes) -> Run:
+    """The run again, with any trials that its log has gained since."""
+    snapshot, count, numbers, points, log, callback = pickle.loads(data)
+    if log:
+        snapshot.finished.extend(log.read_on())
+    run = Run.repeated(snapshot)
+    again = [run.queue.points(number, number + 1).tobytes() for number in numbers]
+    if run.count < count or again != [x.tobytes() for x in points]:
+        raise pickle.UnpicklingError(
+            "This Optimizer's search does not repeat its trials here. Load it with the release "
+            "of exdirect that pickled it, or go on from its log."
+        )
+    run.log, run.callback = log, callback
+    return run

@@ -2,9 +2,8 @@
 
 import math
 from collections import deque
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import islice
 from typing import cast
 
 import numpy as np
@@ -12,7 +11,7 @@ import numpy as np
 from exdirect.engine.lattice import SIDE
 from exdirect.engine.search import FillingSearch, Search
 from exdirect.history.known import KnownTrials
-from exdirect.history.trial import ConstraintColumns, Trial, constraint_table
+from exdirect.history.trial import ConstraintColumns, Trial
 from exdirect.inputs.keep_feasible import KeepFeasible
 from exdirect.inputs.space import SAME_POINT, Space
 from exdirect.local.search import ExdirLocal
@@ -51,7 +50,8 @@ class ScreenedQueue:
     """Answers a proposal for free if its point was paid for before, or if keep_feasible forbids it.
 
     A forbidden point is told to the search as a failed trial with the cheap constraints' values.
-    The search gets all values in the order of its proposals, so its path depends on them alone.
+    The search gets all values in the order of its proposals, so its path depends on them alone,
+    unless it is asynchronous. Then it gets each at once, and a batch is one further point.
     In a noisy run, a proposal of an allowed point is a trial even if it repeats one.
 
     Args:
@@ -63,6 +63,7 @@ class ScreenedQueue:
         keep_feasible: The constraints that a trial must meet.
         batch_size: The number of points in a batch, or None for the search's own batches.
         noisy: Whether the objective is noisy.
+        asynchronous: Whether the search is.
     """
 
     def __init__(
@@ -75,9 +76,10 @@ class ScreenedQueue:
         keep_feasible: KeepFeasible,
         batch_size: int | None,
         noisy: bool,
+        asynchronous: bool,
     ) -> None:
         self.search, self._space, self._keep_feasible = search, space, keep_feasible
-        self._batch_size, self._noisy = batch_size, noisy
+        self._batch_size, self._noisy, self._asynchronous = batch_size, noisy, asynchronous
         self._batches = search.batches()
         next(self._batches)
         self._given, self._known = given, known
@@ -85,7 +87,7 @@ class ScreenedQueue:
             NearPoints(space, np.array([t.x for t in known.inside]), SAME_POINT, by_digits=True),
             NearPoints(space, given, SAME_GUESS, by_digits=False),
         )
-        self._candidates = deque(_Point(x, keep_feasible.check(x)[0]) for x, _, _ in paid)
+        self._candidates = [_Point(t.x, keep_feasible.check(t.x)[0]) for t in paid]  # by number
         earlier = [*self._candidates, *(_Point(t.x, np.empty(0), 0, t) for t in known.inside)]
         self._seen = {point.x.tobytes(): point for point in earlier}  # forbidden ones too
         self._unproposed: dict[bytes, deque[_Point]] = {}
@@ -98,50 +100,56 @@ class ScreenedQueue:
         self._idle = -len(known.inside) - len(given)
         self._sweep: Iterator[Floats] | None = None
         self._columns = ConstraintColumns()
-        self._trials: list[Trial] = []
-        self._iterations: list[int] = []
         self._best = min(known.inside, key=lambda trial: trial.rank, default=None)
-        self.count, self.waiting = 0, len(self._candidates)
+        self.count, self.begun = 0, len(self._candidates)
 
-    @property
-    def iteration(self) -> int:
-        return self._iterations[-1] if self._iterations else 0
+    def iteration_of(self, number: int) -> int:
+        return self._candidates[number].iteration
 
     def advance(self) -> str:
         self._screen()
-        wanted = self._batch_size or 1
-        while len(self._candidates) < wanted and self._propose(wanted - len(self._candidates)):
+        before, wanted = self.begun, self.begun + (self._batch_size or 1)
+        if self._asynchronous:
+            wanted = before + 1
+            cast(ExdirLocal, self.search).widen(wanted - self.count)
+        while (missing := wanted - len(self._candidates)) > 0 and self._propose(missing):
             self._screen()
-        self.waiting = min(len(self._candidates), self._batch_size or len(self._candidates))
-        return "" if self.waiting else self._why_none_is_left()
+        self.begun = len(self._candidates)
+        if self._batch_size or self._asynchronous:
+            self.begun = min(self.begun, wanted)
+        return "" if self.begun > before else self._why_none_is_left()
 
     def _propose(self, missing: int) -> bool:
         """Get further proposals, and say whether there were any."""
         size, seen = self._space.size, len(self._seen)
+        filling = len(self._candidates) > self.begun  # The search waits for the batch so far.
         if self._noisy and seen > self._forbidden:
             size = math.inf
         if seen >= size:
             return False
         if self._sweep is None:
-            if self._refusals >= REPAIR and not self._candidates and self._repair():
+            if self._refusals >= REPAIR and not filling and self._repair():
                 return True
-            if self._refusals >= (REFUSALS if self._candidates else REFUSALS_FOR_A_BATCH):
+            if self._refusals >= (REFUSALS if filling else REFUSALS_FOR_A_BATCH):
                 # The allowed part is small, and the search needs the values that it waits for.
-                found = self._batch_size is not None and self._propose_near_allowed()
-                if found or (self._candidates and size > PATIENCE):
+                must_fill = self._batch_size is not None or self.begun > self.count
+                found = must_fill and self._propose_near_allowed()
+                if found or (filling and size > PATIENCE):
                     return found
                 self._refusals = 0
             if self._idle < (STALL if 2 * seen >= size else PATIENCE):
-                if self._candidates:
-                    before = self.search.trials.proposed
+                before = self.search.trials.proposed
+                if filling:
                     cast(FillingSearch, self.search).fill(missing)
                     if self.search.trials.proposed > before:
                         return True
                 elif next(self._batches, "ended") != "ended":
+                    # With every box cut, a search that waits for a trial proposes nothing.
+                    self._idle += self.begun > self.count and self.search.trials.proposed == before
                     return True
             # Several boxes stand for one point, and the search has lost itself among them. Or it
             # needs its pending values to go on, while there are points to fill the batch with.
-            if size == math.inf or (self._candidates and self._idle < STALL and 2 * seen < size):
+            if size == math.inf or (filling and self._idle < STALL and 2 * seen < size):
                 return False
             self._sweep = map(self._space.point_number, range(int(min(size, 2**62))))
             self._idle = -seen
@@ -165,8 +173,7 @@ class ScreenedQueue:
     def _propose_near_allowed(self) -> bool:
         """Go from an allowed point towards a random one, as far as keep_feasible allows."""
         space, random = self._space, self._random
-        allowed = [trial.x for trial in self._trials[-DIRECTIONS:]]
-        allowed += [candidate.x for candidate in self._candidates]
+        allowed = [point.x for point in self._candidates[max(self.count - DIRECTIONS, 0) :]]
         shares = 0.5 ** np.arange(1, HALVINGS + 1)[:, None]
         for _ in range(DIRECTIONS if allowed else 0):
             start = space.unit(allowed[random.randint(len(allowed))][None])
@@ -188,7 +195,14 @@ class ScreenedQueue:
 
     def _answer(self) -> None:
         trials, proposals = self.search.trials, self._proposals
-        while trials.told < len(proposals) and (trial := proposals[trials.told].trial):
+        for row in range(trials.told, len(proposals)):
+            if (trial := proposals[row].trial) is None:
+                if self._asynchronous:
+                    continue
+                return
+            if row > trials.told:
+                cast(ExdirLocal, self.search).bring_forward(row)
+                proposals[row], proposals[trials.told] = proposals[trials.told], proposals[row]
             constraints, leading = trial.constraints, len(proposals[trials.told].cheap)
             if self._known.merged and (len(constraints) or not trial.failed):
                 # Its models need the same function at every trial: the largest value.
@@ -241,27 +255,21 @@ class ScreenedQueue:
         scarce = bool(space.integer.any() or self._keep_feasible)
         return scarce or self.search.partition.count >= space.lattice.most_boxes
 
-    def awaited(self, most: int) -> Floats:
-        first = islice(self._candidates, min(most, self.waiting))
-        return np.reshape([candidate.x for candidate in first], (-1, self._space.dimension))
+    def points(self, first: int, end: int) -> Floats:
+        points = [point.x for point in self._candidates[first:end]]
+        return np.reshape(points, (-1, self._space.dimension))
 
-    def complete(self, place: int, constraints: Floats) -> Floats:
-        return np.concatenate([self._candidates[place].cheap, constraints])
+    def complete(self, number: int, constraints: Floats) -> Floats:
+        return np.concatenate([self._candidates[number].cheap, constraints])
 
-    def tell(self, objective: Floats, constraints: Floats) -> None:
-        for value, values in zip(objective.tolist(), constraints, strict=True):
-            point = self._candidates.popleft()
+    def tell(self, first: int, objective: Floats, constraints: Floats) -> None:
+        points = self._candidates[first : first + len(objective)]
+        for point, value, values in zip(points, objective.tolist(), constraints, strict=True):
             point.trial = trial = Trial(point.x, value, values)
-            self._trials.append(trial)
-            self._iterations.append(point.iteration)
             if self._best is None or trial.rank <= self._best.rank:
                 self._best = trial
-            self.count, self.waiting = self.count + 1, self.waiting - 1
+            self.count += 1
         self._answer()
-
-    def keep(self, rows: Sequence[int]) -> None:
-        self._candidates = deque(self._candidates[row] for row in rows)
-        self.waiting = len(rows)
 
     def best(self) -> Best | None:
         if (record := self._best) is None or record.failed:
@@ -270,24 +278,15 @@ class ScreenedQueue:
             trials = self.search.trials
             misses = np.abs(trials.nodes[: trials.told] / SIDE - estimate.point).max(axis=1)
             there = (self._proposals[row].trial for row in np.flatnonzero(misses == misses.min()))
-            x, _, _ = trial = min(filter(None, there), key=lambda trial: trial.rank)
-            return Best(x.copy(), estimate.value, max(trial.violation, 0.0), estimate.error)
+            trial = min(filter(None, there), key=lambda trial: trial.rank)
+            return Best(trial.x.copy(), estimate.value, max(trial.violation, 0.0), estimate.error)
         error = math.inf if self._noisy else None
         return Best(record.x.copy(), record.objective, max(record.violation, 0.0), error)
 
-    def history(self) -> History:
-        trials = self._trials
-        constraints = constraint_table(trials, self._most_cheap)
-        violation = np.array([trial.violation for trial in trials])
-        # A trial that gave too few values says nothing of its violation.
-        violation[~np.isfinite(constraints).all(axis=1)] = math.nan
-        return History(
-            np.array(self._iterations, dtype=np.int64),
-            np.reshape([trial.x for trial in trials], (-1, self._space.dimension)),
-            np.array([trial.objective for trial in trials]),
-            violation,
-            constraints,
-        )
+    def history(self, early: Mapping[int, Trial]) -> History:
+        every = self.trials() | dict(early)
+        iterations = list(map(self.iteration_of, every))
+        return History.of(list(every.values()), iterations, self._space.dimension, self._most_cheap)
 
-    def trials(self) -> list[Trial]:
-        return list(self._trials)
+    def trials(self) -> dict[int, Trial]:
+        return {number: point.trial for number, point in enumerate(self._candidates) if point.trial}

@@ -25,6 +25,7 @@ _ONLY_EXDIR_LOCAL = {
     "known": "a trial that is not its own has no place in its boxes",
     "batch_size": "its batches are the cuts of one iteration",
     "noisy": "it takes every value as exact",
+    "asynchronous": "it chooses an iteration's cuts by all values of the one before",
 }
 
 
@@ -53,6 +54,7 @@ class Setup:
         known: Any,
         batch_size: int | None,
         noisy: bool,
+        asynchronous: bool,
         tags: Mapping[str, object],
     ) -> None:
         if space.dimension > MAX_DIMENSION:
@@ -67,10 +69,9 @@ class Setup:
         self.target = target
         self._method = choose_method(method, params, without)
         self.takes_given = self._method.name == "exdir-local"
-        if not isinstance(noisy, bool | np.bool_):
-            raise TypeError(f"noisy must be True or False, not {noisy!r}")
-        self.noisy = bool(noisy)
-        options = {"x0": x0, "known": known, "batch_size": batch_size, "noisy": noisy or None}
+        self.noisy, self.asynchronous = _flag("noisy", noisy), _flag("asynchronous", asynchronous)
+        options = {"x0": x0, "known": known, "batch_size": batch_size}
+        options |= {"noisy": noisy or None, "asynchronous": asynchronous or None}
         for option, value in options.items():
             if value is not None and not self.takes_given:
                 raise ValueError(
@@ -79,7 +80,7 @@ class Setup:
                 )
         if batch_size is not None:
             batch_size = checks.whole_number("batch_size", batch_size, 1, MOST_BATCH_SIZE)
-        self._batch_size = batch_size
+        self.batch_size = batch_size
         self._guesses = list({x.tobytes(): x for x in space.guesses(x0)}.values())
         for x in self._guesses:
             if broken := keep_feasible.broken_at(x):
@@ -117,10 +118,15 @@ class Setup:
         given = np.reshape(points, (-1, space.dimension))
         search = self._method.start(
             space.lattice, space.unit(given) if len(given) else None,
-            len(self._guesses), self._batch_size or 1, self.noisy,
+            len(self._guesses), self.batch_size or 1, self.noisy, self.asynchronous,
         )  # fmt: skip
-        if space.plain and not (len(given) or self.keep_feasible or self._batch_size or self.noisy):
+        options = self.batch_size, self.noisy, self.asynchronous
+        if space.plain and not (len(given) or self.keep_feasible or any(options)):
             return PlainQueue(search)
-        return ScreenedQueue(
-            search, space, given, paid, self.known, self.keep_feasible, self._batch_size, self.noisy
-        )
+        return ScreenedQueue(search, space, given, paid, self.known, self.keep_feasible, *options)
+
+
+def _flag(name: str, value: object) -> bool:
+    if not isinstance(value, bool | np.bool_):
+        raise TypeError(f"{name} must be True or False, not {value!r}")
+    return bool(value)

@@ -14,7 +14,6 @@ import cloudpickle
 
 from exdirect.support.arrays import Floats
 
-Values = tuple[float, Floats]
 Function = Callable[[Floats], Any]
 KEPT_FUNCTIONS = 4
 """How many functions a worker keeps. Several runs may share it, but their data can be large."""

@@ -5,18 +5,36 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future, wait
 from contextlib import ExitStack, closing, contextmanager
 from functools import partial
-from typing import Any
+from itertools import islice
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from exdirect.parallel.pickling import Function, PicklableFunction, Raised, Values
+from exdirect.inputs.functions import Values
+from exdirect.parallel.pickling import Function, PicklableFunction, Raised
 from exdirect.parallel.pool import POLL_SECONDS, Lost, ProcessPool, Supervised
 from exdirect.support.arrays import Floats
 from exdirect.support.checks import whole_number
 
 Deliver = Callable[[Floats, Values | Lost], None]
-RunBatch = Callable[[Deliver, Callable[[], bool], Floats], None]
-"""Takes what to do with a finished trial, a test of whether to start no more, and the points."""
+
+
+class Caller(NamedTuple):
+    """The run whose trials the workers make.
+
+    Attributes:
+        deliver: Takes a finished trial.
+        halted: Whether to start no more.
+        describe: Names a point.
+        slots: How many trials may be under way, or None for all of a batch.
+        more: If the run is asynchronous, it gives up to so many new points.
+    """
+
+    deliver: Deliver
+    halted: Callable[[], bool]
+    describe: Callable[[Floats], str]
+    slots: int | None
+    more: Callable[[int], Floats] | None
 
 
 def check_workers(workers: Any) -> Any:
@@ -36,11 +54,18 @@ def check_workers(workers: Any) -> Any:
     return whole_number("workers", workers, 1)
 
 
+def count_workers(workers: Any) -> int | None:
+    """How many trials they make at once, where that can be told."""
+    pool = getattr(workers, "__self__", workers)
+    count = getattr(pool, "_max_workers", getattr(pool, "_processes", None))
+    return workers if isinstance(workers, int) else 1 if workers is map else count
+
+
 @contextmanager
 def parallel(
-    function: Function, workers: Any, timeout: float | None, describe: Callable[[Floats], str]
-) -> Iterator[RunBatch]:
-    """A way to run batches on `workers`, as `check_workers` returned them.
+    function: Function, workers: Any, timeout: float | None
+) -> Iterator[Callable[[Caller, Floats], None]]:
+    """A way to evaluate points on `workers`, as `check_workers` returned them.
 
     With a `timeout`, or a number of workers, a trial whose process dies or overruns is `Lost`.
     """
@@ -50,15 +75,13 @@ def parallel(
     with ExitStack() as stack:
         if isinstance(workers, int):
             own = stack.enter_context(closing(ProcessPool(picklable, timeout)))
-            yield partial(_run_futures, own.submit, own.wait, workers, describe)
+            yield partial(_run_futures, own.submit, own.wait)
             return
         if timeout is not None:
             supervised = stack.enter_context(closing(Supervised(picklable, timeout)))
             picklable = PicklableFunction(supervised)
         if isinstance(workers, Executor):
-            yield partial(
-                _run_futures, lambda x: workers.submit(picklable, x), _wait, None, describe
-            )
+            yield partial(_run_futures, partial(workers.submit, picklable), _wait)
         else:
             yield partial(_run_map, partial(workers, picklable))
 
@@ -71,16 +94,14 @@ def _wait(futures: list[Future[Any]]) -> list[Future[Any]]:
 def _run_futures(
     submit: Callable[[Floats], Future[Any]],
     finished: Callable[[list[Future[Any]]], list[Future[Any]]],
-    at_once: int | None,
-    describe: Callable[[Floats], str],
-    deliver: Deliver,
-    halted: Callable[[], bool],
+    caller: Caller,
     points: Floats,
 ) -> None:
     """After an error or a stop, no trial starts, but those under way are awaited and kept."""
     running: dict[Future[Any], int] = {}
     errors: dict[int, BaseException] = {}
-    started = 0
+    started: list[Floats] = []
+    waiting, deliver = iter(points), caller.deliver
 
     def collect(futures: list[Future[Any]], keep: Deliver) -> None:
         for future in sorted(futures, key=running.__getitem__):
@@ -90,17 +111,18 @@ def _run_futures(
 
     def if_valid(x: Floats, values: Values | Lost) -> None:
         # Ctrl-C reaches simulators too, and their death says nothing about the point.
-        if not isinstance(values, Lost) and np.isfinite(np.append(*values)).all():
+        if not isinstance(values, Lost) and np.isfinite(np.append(*values[:2])).all():
             deliver(x, values)
 
     try:
         while True:
-            if errors or halted():
+            if errors or caller.halted():
                 running = {future: row for future, row in running.items() if not future.cancel()}
-            else:
-                while started < len(points) and len(running) < (at_once or len(points)):
-                    running[submit(points[started])] = started
-                    started += 1
+            elif free := (caller.slots or len(points)) - len(running):
+                new = list(islice(waiting, free))
+                for x in new or (caller.more(free) if caller.more else ()):
+                    running[submit(x)] = len(started)
+                    started.append(x)
             if not running:
                 break
             collect(finished(list(running)), deliver)
@@ -110,7 +132,7 @@ def _run_futures(
     if errors:
         error = errors[min(errors)]
         if isinstance(error, BrokenExecutor):
-            suspects = "; ".join(describe(points[row]) for row in sorted(errors)[:8])
+            suspects = "; ".join(caller.describe(started[row]) for row in sorted(errors)[:8])
             error.add_note(
                 f"The unfinished trials were at {suspects}. To have a crash count as a failed "
                 "trial, give workers= a number, or set trial_timeout (math.inf will do)."
@@ -118,20 +140,15 @@ def _run_futures(
         raise error
 
 
-def _run_map(
-    apply: Callable[[list[Floats]], Any],
-    deliver: Deliver,
-    halted: Callable[[], bool],
-    points: Floats,
-) -> None:
+def _run_map(apply: Callable[[list[Floats]], Any], caller: Caller, points: Floats) -> None:
     """A map that returns a list has paid for all of it; a lazy one is read only while needed."""
     returned = apply(list(points))
     errors, count = [], 0
     for count, item in enumerate(returned, start=1):  # noqa: B007
         # Dask's map returns futures.
-        if error := _hand_on(getattr(item, "result", lambda item=item: item), deliver):
+        if error := _hand_on(getattr(item, "result", lambda item=item: item), caller.deliver):
             errors.append(error)
-        if isinstance(returned, map) and (errors or halted()):
+        if isinstance(returned, map) and (errors or caller.halted()):
             break
     else:
         if count < len(points):
