@@ -1,6 +1,6 @@
 """Asynchronous trials beside full batches, on a simulated clock.
 
-    python benchmarks/asynchronous.py [repeats]
+    python benchmarks/asynchronous.py [row ...]
 
 Eight workers make trials whose durations are log-normal with σ = 1. It is also the table
 `exdirect speed --only asynchronous`.
@@ -11,6 +11,7 @@ import math
 import statistics
 import sys
 import zlib
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -71,12 +72,12 @@ def simulate(name: str, seed: int, *, asynchronous: bool) -> Timing:
     return Timing(now, work / (WORKERS * now))
 
 
-def simulated(repeats: int = 1) -> None:
+def simulated(rows: Iterable[str] = PROBLEMS) -> None:
     """Print a row per problem. One without instances is run on five draws of the durations."""
     print(f"\n{'simulated clock':<28}{'batches':>10}{'asynchronous':>14}{'ratio':>8}")
     ratios, timings = [], []
-    for row in PROBLEMS:
-        seeds = range(repeats * (1 if PROBLEMS[row] else 5))
+    for row in rows:
+        seeds = range(1 if PROBLEMS[row] else 5)
         runs = [(name, seed) for name in names_in(row) for seed in seeds]
         both = [[simulate(*run, asynchronous=way) for run in runs] for way in (False, True)]
         batches, free = (statistics.geometric_mean(t.time for t in each) for each in both)
@@ -89,4 +90,4 @@ def simulated(repeats: int = 1) -> None:
 
 
 if __name__ == "__main__":
-    simulated(*map(int, sys.argv[1:]))
+    simulated(sys.argv[1:] or PROBLEMS)
