@@ -5,6 +5,7 @@ Coello Coello and Deb, Problem Definitions and Evaluation Criteria for the CEC 2
 With equalities, the published points use the tolerance of 1e-4 to go lower. Ours meet them exactly.
 """
 
+from collections.abc import Callable
 from functools import partial
 from typing import Any
 
@@ -84,13 +85,18 @@ def generate(name: str) -> Problem:
         constraints.append({"type": "eq", "fun": partial(_equalities, source)})
     x = _MINIMIZERS.get(name) or source._calc_pareto_set()
     return Problem(
-        _g12 if name == "g12" else partial(_formulas, source),
+        formulas(name),
         bounds,
         constraints=constraints,
         optimum=Optimum(x, _OPTIMAL_VALUES[name], proven=name not in _ONLY_BEST_KNOWN),
         name=f"cec2006/{name}",
         vectorized=True,
     )
+
+
+def formulas(name: str) -> Callable[[Floats], tuple[Floats, Floats]]:
+    """The function from rows of points to their objective and inequalities."""
+    return _g12 if name == "g12" else partial(_formulas, _from_pymoo(name))
 
 
 def _from_pymoo(name: str) -> Any:
