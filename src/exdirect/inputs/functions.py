@@ -163,6 +163,11 @@ class TrialFunction:
             values = values.reshape(-1)
         return Values(values, self.constraints_at(points, paired), extras)
 
+    def at_row(self, x: Floats) -> tuple[float, Floats]:
+        """`at_point` for vectorized functions."""
+        values, excess = self.at_points(x[None])
+        return float(values[0]), excess[0]
+
     def separate_at(self, x: Floats) -> Floats:
         """The values at one point of the constraints that are functions of their own."""
         x = x[None] if self.vectorized else x
