@@ -5,14 +5,13 @@ feasible set into pieces. docs/problems.md gives the construction, and proves th
 """
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
 from exdirect.problems import gkls
 from exdirect.problems.holes import BASE_CLASSES, base_function, crossing, towards_vertex
 from exdirect.problems.problem import Optimum, Problem
-from exdirect.problems.waves import constraint_around, draws_through, edge_beside, wave
+from exdirect.problems.waves import Waves, constraint_around, draws_through, edge_beside, wave
 from exdirect.support import checks
 from exdirect.support.arrays import Floats
 from exdirect.support.jit import kernel
@@ -32,15 +31,8 @@ _SHARE = 0.4
 _JUMP_DISTANCE = 0.01
 _JUMP_SHARES = (0.3, 0.7)
 _ROUNDING = 1e-13
-_WARP = 0.9  # A bound on the Lipschitz constant of the displacement. Below 1, no points merge.
-
-
-class _Warp(NamedTuple):
-    """Moves coordinate j by `amplitude` times wave j, less its threshold."""
-
-    terms: Floats
-    thresholds: Floats
-    amplitude: float
+_DISTANCES = (0.4, 0.95)  # From the vertex to the global basin, but at least that basin's diameter.
+_SHEAR = 0.35
 
 
 class HoledGKLS(Problem):
@@ -54,7 +46,7 @@ class HoledGKLS(Problem):
         outward = towards_vertex(base, 1)
         x = base.minimizers[1] + (crossing(base, 1, _LEVEL) - _ROUNDING) * outward
         scales = 10 ** random.uniform(-2, 2, 2)
-        warp, jacobian = _warp_about(random, x)
+        *self._warp, jacobian = _warp_about(random, x)
         jump = edge_beside(random, x, _JUMP_DISTANCE, _JUMP_SHARES)
         normal = outward @ jacobian / math.hypot(*(outward @ jacobian))
         waves = constraint_around(random, x, _SHARE, normal if variant == "corner" else None)
@@ -66,7 +58,7 @@ class HoledGKLS(Problem):
             name=name,
             n_constraints=1 if variant in ("cliff", "passfail") else 2,
         )
-        self.base, self._warp = base, tuple(warp)
+        self.base = base
         self._parts = (
             VARIANTS.index(variant), holes, scales if variant == "scaled" else np.ones(2),
             waves.terms, waves.threshold, jump.terms, jump.threshold,
@@ -74,8 +66,8 @@ class HoledGKLS(Problem):
 
     def warped(self, rows: Floats) -> Floats:
         """The points at which `base` and the holes are read."""
-        moved = np.empty(rows.shape)
-        _move(moved, rows, *self._warp)
+        moved = np.array(rows, dtype=float, order="C")
+        _shear(moved, *self._warp, _SHEAR)
         return moved
 
     def _evaluate_rows(self, rows: Floats) -> tuple[Floats, Floats]:
@@ -97,9 +89,11 @@ def generate(dimension: int, number: int, *, variant: str = "plain") -> HoledGKL
         and are no constraint) or "passfail" (one constraint, which is 1 or -1).
     """
     variant = checks.choose("variant", variant, VARIANTS)
-    plain = base_function(dimension, number, _MINIMA, None, None)
+    radius = base_function(dimension, number, _MINIMA, None, None).radii[1]
     # RandomState's streams, unlike Generator's, are the same in every NumPy version.
     random = np.random.RandomState([int(dimension), int(number)])
+    distance = random.uniform(max(_DISTANCES[0], 2 * radius), _DISTANCES[1])
+    plain = base_function(dimension, number, _MINIMA, distance, radius)
     values = plain.values.copy()
     values[2 + random.permutation(_MINIMA - 2)[:_LURES]] = _LURE_VALUE
     base = gkls.GKLS(plain.name, "D", plain.minimizers, plain.radii, values, plain.curvature)
@@ -118,22 +112,24 @@ def _holes(base: gkls.GKLS, random: np.random.RandomState) -> Floats:
     return np.column_stack([base.minimizers, base.radii**2, bumps])[1:]
 
 
-def _warp_about(random: np.random.RandomState, x: Floats) -> tuple[_Warp, Floats]:
-    """A smooth one-to-one map that leaves x in place, and its Jacobian there."""
-    draws = draws_through(random, x)
-    waves = [next(draws) for _ in x]
-    slopes = [np.mean([math.hypot(*row[:-1]) for row in each.terms]) for each in waves]
-    amplitude = _WARP / math.hypot(*slopes)
-    terms, thresholds = np.array([w.terms for w in waves]), np.array([w.threshold for w in waves])
-    jacobian = np.eye(len(x)) + amplitude * np.array([each.gradient(x) for each in waves])
-    return _Warp(terms, thresholds, amplitude), jacobian
+def _warp_about(random: np.random.RandomState, x: Floats) -> tuple[Floats, Floats, Floats]:
+    """The terms and thresholds of N shears that leave x in place, and their Jacobian there.
+
+    Shear j moves coordinate j by a wave of the others, so it is one-to-one and keeps volumes.
+    """
+    shears, jacobian = [], np.eye(len(x))
+    for axis, drawn in zip(range(len(x)), draws_through(random, x), strict=False):
+        drawn.terms[:, axis] = 0
+        shears.append(Waves(drawn.terms).through(x))
+        jacobian[axis] += _SHEAR * shears[-1].gradient(x) @ jacobian
+    return np.array([s.terms for s in shears]), np.array([s.threshold for s in shears]), jacobian
 
 
 @kernel
-def _move(moved: Floats, rows: Floats, terms: Floats, thresholds: Floats, amplitude: float) -> None:
-    for k in range(len(rows)):
-        for j in range(rows.shape[1]):
-            moved[k, j] = rows[k, j] + amplitude * (wave(rows[k], terms[j]) - thresholds[j])
+def _shear(rows: Floats, terms: Floats, thresholds: Floats, amplitude: float) -> None:
+    for row in rows:
+        for j in range(len(row)):
+            row[j] += amplitude * (wave(row, terms[j]) - thresholds[j])
 
 
 @kernel

@@ -38,13 +38,16 @@ class Waves:
     def lowered(self, amount: float) -> "Waves":
         return replace(self, threshold=self.threshold + amount)
 
+    def through(self, x: Floats) -> "Waves":
+        return self.lowered(float(self.at(x[None])[0]))
+
 
 def draws_through(random: np.random.RandomState, x: Floats) -> Iterator[Waves]:
     """Random waves that are exactly 0 at x."""
     for _ in range(_MOST_DRAWS):
         frequencies = random.normal(0, _FREQUENCY_SPREAD, (_WAVE_COUNT, len(x)))
         waves = Waves(np.column_stack([frequencies, random.uniform(0, math.tau, _WAVE_COUNT)]))
-        yield waves.lowered(float(waves.at(x[None])[0]))
+        yield waves.through(x)
 
 
 def constraint_around(
