@@ -66,6 +66,12 @@ class Comparison:
         replays = self._replays(settings) if name.lower().startswith("placement") else []
         return figure(self.summary, name, settings, replays, source_folder() / REFERENCES)
 
+    def table(self, name: str, **figures: Any) -> "DataFrame":
+        """The numbers of the report's table of that name. A wrong name raises, and lists them."""
+        from exdirect.report.drawing import table
+
+        return table(self.summary, name, self._settings(figures), source_folder() / REFERENCES)
+
     def report(self, folder: str | os.PathLike[str], **figures: Any) -> Path:
         """Write report.pdf, report.html, figures/, tables/ and summary/. Returns the PDF's path."""
         from exdirect.report.drawing import write_report

@@ -92,7 +92,7 @@ def assert_drawn(traces, x, y, low, high):
 
 def test_its_figures_equal_those_of_the_pdf(reader, results, tmp_path):
     with figure_style(results.settings, []):
-        charts.build(results, Output(tmp_path))
+        Output(tmp_path).add(charts, results)
     files = {
         "characteristic": "characteristics",
         "data-profile": "data-profiles-other",

@@ -66,16 +66,17 @@ def test_our_crowded_study_fits_the_page(invent, store, tmp_path):
     shown = {"solvers": ["exdir-local", "user1", "user2", "r0"]}
     draw(summary, tmp_path, read_settings({"include": ["methods", "reproduction"]}, shown))
     assert flaws(typeset(PAPER, tmp_path, tmp_path / "report.pdf")) == []
-    per_solver = (
-        "ranks-other ladder published-gkls published-cec2006 shares details timings solvers"
-    )
+    per_solver = "ranks-other ladder published-gkls shares details timings solvers"
     for table in per_solver.split():
         source = (tmp_path / "tables" / f"{table}.tex").read_text(encoding="utf-8")
         assert [s.label for s in solvers if latex(s.label) not in source] == []
     text = "".join(pages(tmp_path / "report.pdf")).replace(" ", "")
-    apart = {re.sub(r"-\d+|\.tex", "", name) for name in drawn_files(tmp_path) if name not in text}
+    files = (name for name in drawn_files(tmp_path) if name not in text)
+    apart = {re.sub(r"-\d+|\.tex|(?<=trials|values)-.*", "", name) for name in files}
     assert apart == {
         "findings",
+        "trials",
+        "values",
         "shares",
         "details",
         "ladder",
@@ -142,6 +143,16 @@ def test_the_readmes_picture(theirs, tmp_path):
     draw_previews(theirs / "summary", tmp_path)
     assert [file.name for file in tmp_path.iterdir()] == ["results.png"]
     assert imread(tmp_path / "results.png")[..., :3].std() > 0.05
+
+
+def test_every_table_has_its_numbers_and_fits_a_column(theirs, tmp_path):
+    tables = {file.stem for file in theirs.glob("tables/*.tex")} - {"findings"}
+    numbers = {file.stem for file in theirs.glob("tables/*.csv")} - {"records"}
+    assert numbers == {re.sub(r"-\d$", "", name) for name in tables}
+    body = "".join(rf"\noindent\input{{tables/{name}}}\par " for name in tables)
+    opening = r"\documentclass[twocolumn]{article}\usepackage{lmodern, graphicx}\begin{document}"
+    (tmp_path / "report.tex").write_text(rf"{opening}\footnotesize {body}\end{{document}}")
+    assert flaws(typeset(tmp_path, theirs, tmp_path / "paper.pdf")) == []
 
 
 def test_every_table_stands_in_a_paper_with_no_package(theirs, tmp_path):

@@ -7,7 +7,7 @@ import matplotlib
 import pytest
 
 from exdirect.benchmark.files import StudyError
-from exdirect.report.drawing import draw, figure, figure_names
+from exdirect.report.drawing import draw, figure
 from exdirect.report.options import read_settings
 
 
@@ -57,7 +57,6 @@ def test_a_drawing_has_the_named_figures_and_replaces_only_its_own_files(small, 
     draw(small, tmp_path, read_settings(figures={"formats": "svg"}))
     settings = read_settings(figures={"solvers": "mine"})
     draw(small, tmp_path, settings)
-    names = figure_names(small, settings)
-    assert "performance-profiles" not in names
+    names = ["characteristics", "data-profiles-other", "convergence-other"]
     files = {f"{name}.{suffix}" for name in names for suffix in ("pdf", "csv")}
     assert {file.name for file in (tmp_path / "figures").iterdir()} == {*files, "photo.png"}

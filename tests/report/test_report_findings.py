@@ -70,7 +70,7 @@ def number(problem):
 def test_on_a_lone_suite_the_rank_comes_with_its_test(study, invent, out):
     trials = {"mine": 300, "fast": 10, "fair": 100, "slow": 900}
     suite = invent.suite("sink", "other", invent.numbered("sink", 8), (1e-2, 1e-3))
-    standing.build(study(list(trials), [suite], lambda solver, *_: trials[solver.key]), out)
+    out.add(standing, study(list(trials), [suite], lambda solver, *_: trials[solver.key]))
     assert out.results["rank:other"].endswith(
         "rank 3 of 4, and is clearly worse than the best other solver."
     )
@@ -82,7 +82,7 @@ def test_on_a_lone_suite_the_rank_comes_with_its_test(study, invent, out):
 )
 def test_the_caveat_says_whether_any_optimum_is_known(study, invent, out, first, claim):
     suite = invent.suite("sink", "other", ["a", "b"], sources=(first, "best-found"))
-    caveats.build(study(["mine"], [suite], lambda *_: 10), out)
+    out.add(caveats, study(["mine"], [suite], lambda *_: 10))
     assert out.results["caveats"].startswith(rf"On \emph{{sink}}, {claim}")
 
 
@@ -95,16 +95,16 @@ def test_the_report_opens_on_the_users_solver(study, classes, invent, out):
         lambda s, c, *_: trials.get((s.key, c.name), 100),
     )
     for section in (setup, standing, duels):
-        section.build(results, out)
+        out.add(section, results)
     assert out.results["title"] == "A benchmark of mine against two other solvers"
     assert "article" not in out.results
     assert out.results["rank:other"] == (
         "mine ranks first on one of the two suites; it is clearly better than the best other "
         "solver on one, and clearly worse on one."
     )
-    assert r"3 of 3 & 100\% & exdir & 100\% & 0--0--8 & $<$0.001 & \textbf{worse}" in out.read(
-        "standing"
-    )
+    # Each function takes 300 trials against 50, and log 6 / log 10,001 is 0.19.
+    row = r"3 of 3 & 100\% & exdir & 100\% & 0--0--8 & $-$.19 & $<$0.001 & \textbf{worse}"
+    assert row in out.read("standing")
     assert "rival & 16 & 8--0--8 &" in out.read("head-to-head")
     scatter = out.numbers["head-to-head"].set_index(["rival", "problem"])
     assert scatter.loc["exdir", "jump/3"][["trials", "rival_trials"]].tolist() == [300, 50]
@@ -112,8 +112,8 @@ def test_the_report_opens_on_the_users_solver(study, classes, invent, out):
 
 def test_too_few_runs_is_said_plainly(study, classes, out):
     results = study(["a", "b"], classes("plain", count=3), lambda s, *_: {"a": 1, "b": 900}[s.key])
-    duels.build(results, out)
-    assert "b & 3 & 3--0--0 & 0.250 & too few functions" in out.read("head-to-head")
+    out.add(duels, results)
+    assert "b & 3 & 3--0--0 & $+$.74 & 0.250 & too few functions" in out.read("head-to-head")
     assert "clearly better than no other solver" in out.results["duels"]
 
 
@@ -124,8 +124,8 @@ def test_a_solver_that_ran_a_part_has_no_rank_but_keeps_its_test(study, invent, 
     suite = invent.suite("designs", "other", invent.numbered("designs", 11))
     results = study(["part", "whole"], [suite], outcome, budgets={"part": 20})
     for section in (standing, comparison, duels):
-        section.build(results, out)
-    assert r"part & \multicolumn{2}{c}{2 of 11 problems, 10N}" in out.read("ranks-other")
+        out.add(section, results)
+    assert r"part & \multicolumn{3}{c}{2 of 11 problems, 10N}" in out.read("ranks-other")
     assert r"whole & \textbf{1}" in out.read("ranks-other")
     assert r"{2 of 11 problems, 10N} & whole & 100\% & 2--0--0" in out.read("standing")
     assert "whole & 2 & 2--0--0" in out.read("head-to-head")
@@ -141,7 +141,7 @@ def test_variants_change_nothing_that_is_said_of_the_field(study, classes, inven
         results = study(solvers, classes("plain", count=8), lambda s, *_: trials.get(s.key, 5))
         out = Words(tmp_path)
         for section in (setup, standing, duels, shares, experiments):
-            section.build(results, out)
+            out.add(section, results)
         words = [out.results[key] for key in ("title", "rank:other", "duels", "shares:other")]
         return words, out.read("standing"), out.results.get("table:variants")
 
@@ -155,7 +155,7 @@ def test_the_seeds_are_given_by_their_share(study, invent, out):
     results = study([invent.solver("a", random=True)], suites, lambda *_: 9)
     runs = results.runs
     results.runs = runs[(runs["seed"] == 0) | (runs["problem"] == "many/1")]
-    setup.build(results, out)
+    out.add(setup, results)
     assert out.results["seeds"].startswith(r"one seed in 99\% and three seeds in $<$1\% of the")
 
 
@@ -163,8 +163,8 @@ def test_each_group_of_functions_has_its_own_shares(study, invent, out):
     groups = ("smooth",) * 2 + ("multimodal",) * 4
     suite = invent.suite("coco", "bbob", invent.numbered("coco", 6), groups=groups)
     results = study(["a", "b"], [suite], lambda s, c, p, _: 5 if number(p) <= 3 else None)
-    shares.build(results, out)
-    charts.build(results, out)
+    out.add(shares, results)
+    out.add(charts, results)
     assert "bbob: smooth & 1.00 &" in out.read("shares-by-group")
     assert "bbob: multimodal & .25 &" in out.read("shares-by-group")
     reached = out.numbers["data-profiles-by-group"].groupby("suites")["share"].max()
@@ -177,11 +177,11 @@ def test_a_slow_peer_does_not_fail_on_trials_it_never_had(study, classes, out):
 
     results = study(["fast", "slow"], classes("plain"), outcome, budgets={"slow": 20})
     for section in (shares, comparison, duels, charts, details):
-        section.build(results, out)
+        out.add(section, results)
     row = next(line for line in out.read("shares").splitlines() if line.startswith("slow"))
     assert row.startswith("slow & .67 [")
     assert row.endswith(r"& -- & -- & -- \tabularnewline")
-    assert r"slow & \multicolumn{2}{c}{10N}" in out.read("ranks-other")
+    assert r"slow & \multicolumn{3}{c}{10N}" in out.read("ranks-other")
     assert "slow & 4$^*$ &" in out.read("details")
     # Within 20 trials the slow one solves four first, and neither solves the other two.
     assert "slow & 6 & 0--2--4 &" in out.read("head-to-head")
@@ -196,7 +196,7 @@ def test_a_small_budget_does_not_buy_the_lowest_ert(study, classes, out):
         return (5 if solver.key == "whole" else 6) if number(problem) <= 3 else 900
 
     results = study(["whole", "slow", "c"], classes("plain"), outcome, budgets={"slow": 20})
-    details.build(results, out)
+    out.add(details, results)
     rows = {line.split()[0]: line for line in out.read("details").splitlines()}
     assert r"\textbf{452}" in rows["whole"]
     assert "& 26$^*$ &" in rows["slow"]
@@ -206,7 +206,7 @@ def test_leads_and_losses_at_equal_budgets(study, classes, out):
     def outcome(solver, suite, problem, seed):
         return 100 if solver.key == "peer" else 15 if number(problem) <= 3 else None
 
-    shares.build(study(["a", "peer"], classes("plain"), outcome), out)
+    out.add(shares, study(["a", "peer"], classes("plain"), outcome))
     assert out.results["shares:other"].endswith(
         "is $+$.50 at $10N$, $+$.50 at $30N$, $-$.50 at $100N$ and $-$.50 at $300N$ trials."
     )
@@ -216,8 +216,8 @@ def test_outside_suites_come_first_and_say_what_tuning_saw(study, classes, inven
     note = {"outside": True, "tuning": "unseen", "tuning_note": "Tuning used the other half."}
     suites = [*classes("plain"), invent.suite("theirs", "cutest", ["cutest/a"], **note)]
     results = study(["exdir-local", "b"], suites, lambda *_: 9)
-    setup.build(results, out)
-    standing.build(results, out)
+    out.add(setup, results)
+    out.add(standing, results)
     assert out.read("standing").index("theirs") < out.read("standing").index("plain")
     assert out.results["tuned:outside"].endswith("unseen. Tuning used the other half.")
     assert out.results["tuned:other"].endswith("not stated.")
@@ -227,17 +227,16 @@ def test_no_total_leaves_a_problem_out(study, invent, out):
     names = ["cec2006/g02", "cec2006/g04", "cec2006/g12"]
     cec = invent.suite("cec", "cec2006", names, [1e-4], "relative")
     results = study(["a"], [cec], lambda s, c, p, seed: {"g04": 142, "g12": 1}.get(p[-3:]))
-    for section in (standing, comparison, literature):
-        section.build(results, out)
+    for section in (standing, caveats):
+        out.add(section, results)
     assert r"1 of 1} & 67\%" in out.read("standing")
-    assert r"a & $>$1000 & 142 & 1 \tab" in out.read("published-cec2006")
     assert out.results["lucky"].startswith("On g12, a solver succeeds at its very first")
 
 
 def test_stored_results_name_their_study_and_commit(study, classes, invent, out):
     stored = replace(invent.solver("old"), stored="full", commit="feed123")
     results = study([stored, "new"], classes("plain"), lambda *_: 9, against="full")
-    setup.build(results, out)
+    out.add(setup, results)
     assert results.subject.key == "new"
     assert out.results["stored"] == (
         r"Only new was run here. The results of old are stored ones, from the study \texttt{full}, "
@@ -255,8 +254,8 @@ def test_doubtful_targets_are_named(study, invent, out):
         sources=("best-found", "best-found", "best-known"),
     )
     results = study(["a"], [suite], lambda s, c, p, seed: None if p == "hopeless" else 9)
-    caveats.build(results, out)
-    standing.build(results, out)
+    out.add(caveats, results)
+    out.add(standing, results)
     assert r"\emph{best value found}" in out.results["caveats"]
     assert "No run found a feasible point on hopeless" in out.results["caveats"]
     assert "value} on beaten ($1.5$ against $2$)" in out.results["caveats"]
@@ -269,8 +268,8 @@ def test_crashing_early_gains_no_rank_and_names_the_command(study, classes, out)
 
     results = study(["brittle", "exdir"], classes("plain"), outcome)
     for section in (caveats, comparison, details):
-        section.build(results, out)
-    assert r"exdir & \textbf{1} & 100\%" in out.read("ranks-other")
+        out.add(section, results)
+    assert r"exdir & \textbf{1} & .33 & 100\%" in out.read("ranks-other")
     assert "brittle & 1/6 & $>$10k & $>$10k & " in out.read("details")
     assert "brittle & crashed & 5 & " in out.read("failures")
     assert "exdirect try brittle plain/2 -{}-budget 10000 -{}-seed 0" in out.read("failures")
@@ -282,11 +281,11 @@ def test_not_applicable_is_not_a_failure(study, classes, out):
         ["exdir", "boxed"], classes("plain"), lambda s, *_: 5 if s.ours else "not-applicable"
     )
     for section in (setup, caveats, comparison, standing, duels):
-        section.build(results, out)
-    assert "boxed" not in out.read("ranks-other")
-    assert "Not run on constrained GKLS" in out.read("solvers")
+        out.add(section, results)
+    assert "boxed &" not in out.read("ranks-other")
+    assert "): boxed." in out.read("ranks-other")
     assert out.results["failures"].startswith("No run")
-    assert "no other ran them all" in out.read("standing")
+    assert "no other ran any of them" in out.read("standing")
     assert "duels" not in out.results
 
 
@@ -299,8 +298,8 @@ def test_the_cost_of_a_jump(study, classes, out, victim, words):
 
     suites = [replace(suite, budget=3000) for suite in classes("plain", "jump", count=100)]
     results = study(["exdir-diag", "ags"], suites, outcome)
-    costs.build(results, out)
-    paper_methods.build(results, out)
+    out.add(costs, results)
+    out.add(paper_methods, results)
     assert out.numbers["costs"].set_index("solver")["ratio"][victim] == pytest.approx(3)
     assert words in out.results["lipschitz"]
 
@@ -310,7 +309,7 @@ def test_a_contrast_within_the_noise_is_not_claimed(study, classes, out):
         factor = 3 if solver.key == "ags" else 1 + 3 * (number(problem) % 2)
         return 10 * (factor if suite.variant == "jump" else 1)
 
-    paper_methods.build(study(["exdir-diag", "ags"], classes("plain", "jump"), outcome), out)
+    out.add(paper_methods, study(["exdir-diag", "ags"], classes("plain", "jump"), outcome))
     assert "do not establish" in out.results["lipschitz"]
 
 
@@ -323,7 +322,7 @@ def test_any_experiment_shows_the_score_against_what_it_varies(study, classes, i
         classes("plain", count=8),
     )
     more = {"ρ & more": (entries, suites), "plain": ([base, invent.solver("peer")], suites)}
-    experiments.build(study([base], suites, lambda s, *_: trials[s.key], more), out)
+    out.add(experiments, study([base], suites, lambda s, *_: trials[s.key], more))
 
     name = experiments.file_name("ρ & more")
     drawn = out.numbers[name]
@@ -334,10 +333,10 @@ def test_any_experiment_shows_the_score_against_what_it_varies(study, classes, i
     rows = {
         line.split()[1]: line for line in out.read(name).splitlines() if line.startswith(r"\quad")
     }
-    assert r"8--0--0 & $<$0.001 & \textbf{better}" in rows["0.4"]
-    assert r"0--0--8 & $<$0.001 & \textbf{worse}" in rows["0.05"]
-    assert "0--8--0 & 1.000 & unclear" in rows[r"x\_y"]
-    assert r"0--0--8 & $<$0.001 & \textbf{worse}" in out.read("experiment-plain")
+    assert r"8--0--0 & $+$.25 & $<$0.001 & \textbf{better}" in rows["0.4"]
+    assert r"0--0--8 & $-$.25 & $<$0.001 & \textbf{worse}" in rows["0.05"]
+    assert "0--8--0 & .00 [$-$.38, .38] & 1.000 & unclear" in rows[r"x\_y"]
+    assert r"0--0--8 & $-$.08 & $<$0.001 & \textbf{worse}" in out.read("experiment-plain")
     assert out.results["experiments"].count(r"\experiment{") == 2
 
 
@@ -346,5 +345,5 @@ def test_only_whole_classes_confirm_a_published_mean(study, invent, out):
         invent.suite(f"gkls-{n}", "gkls", invent.numbered(f"gkls-{n}", size), kind="distance")
         for n, size in ((1, 100), (2, 100), (3, 10))
     ]
-    literature.build(study(["sergeyev-kvasov"], suites, lambda *_: 180), out)
+    out.add(literature, study(["sergeyev-kvasov"], suites, lambda *_: 180))
     assert "one of the two comparable classes (0.27 to 1.02 times" in out.results["published-gkls"]

@@ -68,7 +68,7 @@ def order(finished, tmp_path, monkeypatch):
             Plan(ROOT, CONFIG), finished[1], results.settings.placements, seconds, Path("kept")
         )
         with figure_style():
-            placements.build(results, replays, out)
+            out.add(placements, View(finished[1], settings, replays))
         return out.results["placements"]
 
     return draw

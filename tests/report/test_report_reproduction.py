@@ -82,7 +82,7 @@ def test_the_published_counts_would_confirm_every_claim(single_runs, tmp_path):
         return replace(run, nearby=paper.trials // 5, **counts)
 
     out = Output(tmp_path)
-    claims.build(replace(single_runs, counts=list(map(as_published, single_runs.counts))), out)
+    out.add(claims, replace(single_runs, counts=list(map(as_published, single_runs.counts))))
     assert "all five claims" in out.results["claim-count"]
     assert "exactly in all five" in out.results["exact"]
 

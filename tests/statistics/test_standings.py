@@ -39,6 +39,12 @@ def test_a_solver_that_ran_only_some_problems_has_no_rank_and_keeps_its_duel():
     assert stats.head_to_head(field.pop("mine"), field)["picky"].losses == 2
 
 
+def test_the_only_solver_that_ran_everything_is_not_first():
+    table = stats.ranking_table(study({"mine": [40, 40, 40], "stored": [2, 2, "-"]}))
+    assert table["rank"].isna().all()
+    assert table["had"].tolist() == ["", "2 of 3 problems"]
+
+
 def test_a_budget_that_differs_by_problem_is_given_as_a_range():
     field = stats.Outcomes(study({"a": [5] * 3, "b": [5] * 3}, dimensions=(1, 3, 7))).field(["s"])
     field["b"] = field["b"].within(np.array([50, 20, 25]))

@@ -12,10 +12,12 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import PercentFormatter
 
 from exdirect.report import style
+from exdirect.report.grouping import Pool
 from exdirect.report.output import Drawing
 from exdirect.report.palette import GREY, SolverStyle
 from exdirect.report.style import Grid, Keywords
 from exdirect.report.tabular import chunks
+from exdirect.report.view import View
 
 # Among more solvers only the first has a band, or the bands would hide the curves.
 MOST_WITH_BANDS = 3
@@ -37,14 +39,13 @@ class Steps(NamedTuple):
 
 @dataclass(frozen=True)
 class Panel:
-    """`suites` and `targets` identify the panel in the CSV file, and `title` is plain text.
+    """The `pool` and `targets` identify the panel in the CSV file.
 
     The `best` solvers, two at most, are named in the panel, unless the legend has them.
     """
 
-    suites: str
+    pool: Pool
     targets: str
-    title: str
     curves: Mapping[str, Steps]
     best: Sequence[str] = ()
 
@@ -58,6 +59,7 @@ class Chart:
         up: That of the vertical one.
         columns: The names of the arrays of `Steps` in the CSV file; two if there is no band.
         frame: Sets a panel's vertical axis, and returns where the horizontal one starts.
+        lacking: Why a solver that ran all of a panel's problems can have no curve.
         same_scale: Whether all panels have one vertical axis.
         free_corner: Where its curves seldom pass.
     """
@@ -66,6 +68,7 @@ class Chart:
     up: str
     columns: tuple[str, ...]
     frame: Callable[[Axes, Panel], float]
+    lacking: str = "a smaller budget"
     same_scale: bool = True
     free_corner: Literal["upper left", "lower left", "lower right"] = "upper left"
 
@@ -93,33 +96,30 @@ def frame_gaps(axes: Axes, panel: Panel) -> float:
     return 1.0
 
 
-def curve_figures(
-    chart: Chart, panels: Sequence[Panel], styles: Mapping[str, SolverStyle]
-) -> list[Drawing]:
+def curve_figures(results: View, chart: Chart, panels: Sequence[Panel]) -> list[Drawing]:
     """The panels that have any curve, in as many figures as they need pages."""
     panels = [panel for panel in panels if panel.curves]
     grid = Grid(len(panels))
-    return [
-        _page(chart, grid, part, styles) for part in chunks(panels, grid.capacity, grid.columns)
-    ]
+    return [_page(results, chart, grid, p) for p in chunks(panels, grid.capacity, grid.columns)]
 
 
-def _page(
-    chart: Chart, grid: Grid, panels: Sequence[Panel], styles: Mapping[str, SolverStyle]
-) -> Drawing:
+def _page(results: View, chart: Chart, grid: Grid, panels: Sequence[Panel]) -> Drawing:
+    styles = results.styles
     figure, all_axes = grid.figure(len(panels), sharey=chart.same_scale)
     for axes, panel in zip(all_axes, panels, strict=True):
         _draw_panel(axes, chart, panel, styles)
-        axes.set_title(grid.title(panel.title))
+        found = ", best found" if any(suite.best_found for suite in panel.pool.suites) else ""
+        axes.set_title(grid.title(f"{panel.pool.title} ({panel.pool.size}{found})"))
     present = [key for key in styles if any(key in panel.curves for panel in panels)]
     keys = style.solver_keys(styles, [key for key in present if styles[key].highlighted])
     if rest := len(present) - len(keys):
-        keys.append((f"{rest} other{'s' * (rest > 1)}", Line2D([], [], **_BACKGROUND)))
-    style.label_axes(figure, chart.across, chart.up)
+        keys.append((f"{rest} others" if rest > 1 else "1 other", Line2D([], [], **_BACKGROUND)))
+    notes = results.left_out({each.pool: each.curves for each in panels}, otherwise=chart.lacking)
+    style.label_axes(figure, chart.across, chart.up, notes)
     style.add_legend(figure, keys)
     numbers = [
         pd.DataFrame(
-            {"suites": panel.suites, "targets": panel.targets}
+            {"suites": panel.pool.members, "targets": panel.targets}
             | {"solver": key, "label": styles[key].label}
             | dict(zip(chart.columns, curve, strict=False))
         )

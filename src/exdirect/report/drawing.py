@@ -1,46 +1,33 @@
-"""From a summary to one figure, to all that the paper includes, or to the whole report.
+"""From a summary to one figure or table, to all that the paper includes, or to the whole report.
 
 A summary is given as it was read, or by its folder. `reference` is a folder whose runs of
 Gorodetsky's experiments serve if the settings include them and the summary has none.
 """
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
+from importlib import import_module
 from pathlib import Path
+from pkgutil import iter_modules
+from typing import Any
 
+import pandas as pd
 from matplotlib.figure import Figure
 
 from exdirect.benchmark.config.placements import Replay
 from exdirect.benchmark.files import StudyError, stored, write_text
 from exdirect.benchmark.names import match_name
 from exdirect.benchmark.summary import Summary, read_summary
-from exdirect.report import style
+from exdirect.report import sections, style
 from exdirect.report.article import parts
 from exdirect.report.options import Settings
-from exdirect.report.output import Drawing, Output
+from exdirect.report.output import Output, offered
 from exdirect.report.page.document import document
-from exdirect.report.sections import (
-    caveats,
-    charts,
-    comparison,
-    costs,
-    details,
-    duels,
-    experiments,
-    placements,
-    setup,
-    shares,
-    standing,
-    timings,
-)
+from exdirect.report.sections import charts, experiments
 from exdirect.report.typeset import typeset
 from exdirect.report.view import View
 from exdirect.support.names import fold
 
-_FROM_RUNS = (
-    *(setup, caveats, standing, duels, charts, shares, comparison),
-    *(costs, experiments, details, timings),
-)
 _PREVIEW = Settings(width=8.4, font_size=10.5, dpi=130)
 
 
@@ -56,27 +43,37 @@ def figure(
     Raises:
         StudyError: The summary has no such figure. The message lists those that it has.
     """
-    results, article = _open(summary, settings, reference)
-    makers = _figures(results, article, replays)
+    results, article = _open(summary, settings, reference, replays)
+    makers = offered("figures", _sections(article), results)
     wanted, page = _meant(name, list(makers))
-    with style.figure_style(results.settings, _texts(results, replays), paged=bool(page)):
+    with style.figure_style(results.settings, _texts(results), paged=bool(page)):
         if drawings := (makers[wanted]() if wanted in makers else [])[max(page - 1, 0) :]:
             return drawings[0].figure
-    names = figure_names(summary, settings, replays, reference)
+        names = [each for each, make in makers.items() if make()]
     respelt = match_name(name, names, "figure", f"The summary of {results.study.preset}")
     return figure(summary, respelt, settings, replays, reference)
 
 
-def figure_names(
+def table(
     summary: Summary | Path,
+    name: str,
     settings: Settings | None = None,
-    replays: Sequence[Replay] = (),
     reference: Path | None = None,
-) -> list[str]:
-    """The figures for which the summary has data."""
+) -> pd.DataFrame:
+    """One table's numbers. An opening, such as "trials", stands for all the tables that have it.
+
+    Raises:
+        StudyError: The summary has no such table. The message lists those that it has.
+    """
     results, article = _open(summary, settings, reference)
-    with style.figure_style(results.settings, _texts(results, replays), paged=False):
-        return [name for name, make in _figures(results, article, replays).items() if make()]
+    makers, wanted = offered("tables", _sections(article), results), fold(name)
+    names = [each for each in (wanted, experiments.file_name(wanted)) if each in makers][:1]
+    names = names or [each for each in makers if each.startswith(f"{wanted}-")]
+    if found := [numbers for each in names if len(numbers := makers[each]().numbers)]:
+        return pd.concat(found, ignore_index=True)
+    names = [each for each, make in makers.items() if len(make().numbers)]
+    respelt = match_name(name, names, "table", f"The summary of {results.study.preset}")
+    return makers[respelt]().numbers
 
 
 def draw(
@@ -87,13 +84,11 @@ def draw(
     reference: Path | None = None,
 ) -> View:
     """Write `figures` and `tables` in the folder, in place of those of an earlier drawing."""
-    results, article = _open(summary, settings, reference)
+    results, article = _open(summary, settings, reference, replays)
     out = Output(folder, results.settings)
-    with style.figure_style(results.settings, _texts(results, replays)):
-        for section in _FROM_RUNS:
-            section.build(results, out)
-        article.build(results, out)
-        placements.build(results, replays, out)
+    with style.figure_style(results.settings, _texts(results)):
+        for section in _sections(article):
+            out.add(section, results)
     out.close()
     return results
 
@@ -135,7 +130,10 @@ def draw_previews(summary: Path, folder: Path) -> None:
 
 
 def _open(
-    summary: Summary | Path, settings: Settings | None, reference: Path | None
+    summary: Summary | Path,
+    settings: Settings | None,
+    reference: Path | None,
+    replays: Sequence[Replay] = (),
 ) -> tuple[View, parts.Article]:
     folder = None
     if not isinstance(summary, Summary):
@@ -143,27 +141,22 @@ def _open(
         if not stored(folder / "study.json").exists():
             raise StudyError(f"There is no summary in {folder} to draw from. Run the study first.")
         summary = read_summary(folder)
-    results = View(summary, settings)
+    results = View(summary, settings, replays)
     return results, parts.open_article(results.settings, folder, reference)
 
 
-def _texts(results: View, replays: Sequence[Replay] = ()) -> list[str]:
+def _texts(results: View) -> list[str]:
     """The user's texts that a figure may show, for which it needs fonts."""
     texts = [solver.label + solver.key for solver in results.study.solvers]
     texts += [
         suite.title + suite.family + "".join(set(suite.groups)) for suite in results.study.suites
     ]
-    return texts + [replay.request.problem + "".join(replay.names) for replay in replays]
+    return texts + [replay.request.problem + "".join(replay.names) for replay in results.replays]
 
 
-def _figures(
-    results: View, article: parts.Article, replays: Sequence[Replay]
-) -> dict[str, Callable[[], list[Drawing]]]:
-    """For each name, what draws that figure alone. Without data, it draws nothing."""
-
-    sections = (charts, duels, costs, experiments, article)
-    found = {name: make for each in sections for name, make in each.figures(results).items()}
-    return found | placements.figures(results, replays)
+def _sections(article: parts.Article) -> list[Any]:
+    files = (file.name for file in iter_modules(sections.__path__))
+    return [*(import_module(f"{sections.__name__}.{name}") for name in files), article]
 
 
 def _meant(name: str, names: Sequence[str]) -> tuple[str, int]:

@@ -1,11 +1,10 @@
 """How the report groups problems: classes that share an ERT, and pools of suites."""
 
-import math
 import re
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
 
-from exdirect.benchmark.summary import SuiteInfo, Target
+from exdirect.benchmark.summary import Suite, Target
 from exdirect.report.text import latex, shortened
 
 _TITLE_LENGTH = 44
@@ -44,7 +43,7 @@ def _in_a_sentence(title: str) -> str:
 class Case:
     """Problems alike enough to share one ERT: a class of instances, or one problem on its own."""
 
-    suite: SuiteInfo
+    suite: Suite
     title: str
     problems: tuple[str, ...]
 
@@ -54,13 +53,6 @@ class Case:
 
     def tolerance(self, target: Target) -> float | None:
         return target.by_problem.get(self.problems[0], target.tolerance)
-
-    def target_at(self, kind: str, tolerance: float) -> str | None:
-        """The key of the target with this kind and tolerance, if the suite has one."""
-        for target in self.suite.targets:
-            if target.kind == kind and math.isclose(self.tolerance(target) or 0, tolerance):
-                return target.key
-        return None
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,7 +65,7 @@ class Pool:
     key: str
     title: str
     phrase: str
-    suites: tuple[SuiteInfo, ...]
+    suites: tuple[Suite, ...]
     group: str | None = None
 
     @property
@@ -85,6 +77,11 @@ class Pool:
         return [suite.name for suite in self.suites]
 
     @property
+    def members(self) -> str:
+        """Its suites and its group, as the files of numbers give them."""
+        return " ".join(self.names) + (f": {self.group}" if self.group else "")
+
+    @property
     def size(self) -> int:
         return len({problem for suite in self.suites for problem in suite.problems_in(self.group)})
 
@@ -93,13 +90,13 @@ class Pool:
         return [case for suite in self.suites for case in cases_of(suite)]
 
 
-def alone(suite: SuiteInfo) -> Pool:
+def alone(suite: Suite) -> Pool:
     is_family = suite.name == suite.family != "other" and suite.family in _FAMILIES
     phrase = _FAMILIES[suite.family][1] if is_family else _in_a_sentence(suite.title)
     return Pool(suite.name, suite.title, phrase, (suite,))
 
 
-def by_origin(suites: Sequence[SuiteInfo]) -> list[Pool]:
+def by_origin(suites: Sequence[Suite]) -> list[Pool]:
     """The outside suites and then the others; one pool if the study has only one kind."""
     outside = tuple(suite for suite in suites if suite.outside)
     others = tuple(suite for suite in suites if not suite.outside)
@@ -113,7 +110,7 @@ def by_origin(suites: Sequence[SuiteInfo]) -> list[Pool]:
     return [pool for pool in pools if pool.suites]
 
 
-def by_family(suites: Sequence[SuiteInfo]) -> list[Pool]:
+def by_family(suites: Sequence[Suite]) -> list[Pool]:
     pools = []
     for group in _grouped(suites, lambda suite: suite.family):
         key = group[0].family
@@ -124,7 +121,7 @@ def by_family(suites: Sequence[SuiteInfo]) -> list[Pool]:
     return pools
 
 
-def for_columns(suites: Sequence[SuiteInfo]) -> list[Pool]:
+def for_columns(suites: Sequence[Suite]) -> list[Pool]:
     """A pool for each family, or for each suite if they are few or belong to no family."""
     if len(suites) <= _MOST_COLUMNS:
         return list(map(alone, suites))
@@ -135,7 +132,7 @@ def for_columns(suites: Sequence[SuiteInfo]) -> list[Pool]:
     ]
 
 
-def for_panels(suites: Sequence[SuiteInfo]) -> list[Pool]:
+def for_panels(suites: Sequence[Suite]) -> list[Pool]:
     """A pool for each suite, but for each dimension of a large family."""
     pools: list[Pool] = []
     for family in by_family(suites):
@@ -149,7 +146,7 @@ def for_panels(suites: Sequence[SuiteInfo]) -> list[Pool]:
     return pools
 
 
-def by_group(suites: Sequence[SuiteInfo]) -> list[Pool]:
+def by_group(suites: Sequence[Suite]) -> list[Pool]:
     """A pool for each group of functions in each family, over all its dimensions."""
     pools = []
     for family in by_family(suites):
@@ -163,9 +160,7 @@ def by_group(suites: Sequence[SuiteInfo]) -> list[Pool]:
     return pools
 
 
-def _grouped(
-    suites: Sequence[SuiteInfo], key: Callable[[SuiteInfo], Hashable]
-) -> list[tuple[SuiteInfo, ...]]:
+def _grouped(suites: Sequence[Suite], key: Callable[[Suite], Hashable]) -> list[tuple[Suite, ...]]:
     return [
         tuple(s for s in suites if key(s) == value) for value in dict.fromkeys(map(key, suites))
     ]
@@ -174,10 +169,10 @@ def _grouped(
 def short_name(problem: str) -> str:
     """A named problem without its library: g02 for cec2006/g02, but gkls-1/3 as it is."""
     library, _, rest = problem.partition("/")
-    return rest if library in (*_ONE_BY_ONE, "cutest") and rest else problem
+    return rest if library in (*_ONE_BY_ONE, "cutest", "directgolib") and rest else problem
 
 
-def _case_title(suite: SuiteInfo, problem: str) -> str:
+def _case_title(suite: Suite, problem: str) -> str:
     if suite.family in _ONE_BY_ONE:
         return short_name(problem)
     if suite.family in ("paper", "paper-shifted") and (
@@ -187,18 +182,14 @@ def _case_title(suite: SuiteInfo, problem: str) -> str:
     return suite.title
 
 
-def cases_of(suite: SuiteInfo) -> list[Case]:
+def cases_of(suite: Suite) -> list[Case]:
     groups: dict[str, list[str]] = {}
     for problem in suite.problems:
         groups.setdefault(_case_title(suite, problem), []).append(problem)
     return [Case(suite, title, tuple(problems)) for title, problems in groups.items()]
 
 
-def is_one_by_one(suite: SuiteInfo) -> bool:
-    return suite.family in _ONE_BY_ONE
-
-
-def headline(suite: SuiteInfo) -> Target:
+def headline(suite: Suite) -> Target:
     return next(target for target in suite.targets if target.key == suite.headline)
 
 

@@ -3,7 +3,8 @@
 import logging
 import math
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
 from itertools import product
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -12,12 +13,11 @@ import pandas as pd
 from matplotlib.figure import Figure
 from pandas.api.types import is_numeric_dtype
 
-from exdirect.benchmark.statistics import Ratio
+from exdirect.benchmark.files import StudyError
+from exdirect.benchmark.statistics import Censored, Duel, Interval, Ratio
 from exdirect.benchmark.summary.tables import write_table
 from exdirect.report.options import Settings
-from exdirect.report.tabular import within
 from exdirect.report.text import GLYPH_COMMANDS
-from exdirect.report.wording import LIMITED
 
 # In the folder `tables`, but not one: the named results that the paper's prose cites.
 FINDINGS = "findings"
@@ -29,18 +29,47 @@ logging.getLogger("matplotlib.backends.backend_ps").setLevel(logging.ERROR)
 
 
 class Drawing(NamedTuple):
-    """A figure with the numbers that it shows."""
+    """A figure with the numbers that it shows. With a `caption`, it joins the report's appendix."""
 
     figure: Figure
     numbers: pd.DataFrame
+    caption: str = ""
 
 
-# For each figure's name, what draws its pages.
+@dataclass(frozen=True)
+class Table:
+    """A table's numbers, and its LaTeX in as many parts as it needs pages.
+
+    With a `caption`, it joins the report's appendix. `findings` are what the prose cites of it.
+    """
+
+    numbers: pd.DataFrame
+    parts: Sequence[str]
+    caption: str = ""
+    findings: Mapping[str, str] = field(default_factory=dict)
+
+
+# For each name, what makes it. Without data, a figure has no pages and a table no numbers.
 Figures = dict[str, Callable[[], list[Drawing]]]
+Tables = dict[str, Callable[[], Table]]
 
 
-def ratio_numbers(ratio: Ratio) -> dict[str, object]:
-    """A ratio as a row of a figure's numbers."""
+def interval_numbers(name: str, interval: Interval | None) -> dict[str, Any]:
+    return dict(zip((f"{name}_low", f"{name}_high"), interval or [math.nan] * 2, strict=True))
+
+
+def censored_numbers(name: str, count: Censored) -> dict[str, Any]:
+    return {name: count.value, f"{name}_exact": count.exact}
+
+
+def duel_numbers(duel: Duel) -> dict[str, Any]:
+    names = ("wins", "ties", "losses", "p", "p_adjusted", "verdict", "effect")
+    return {name: getattr(duel, name) for name in names} | interval_numbers("effect", duel.interval)
+
+
+def ratio_numbers(ratio: Ratio | None) -> dict[str, Any]:
+    if ratio is None:
+        return {}
     low, high = ratio.interval or (math.nan, math.nan)
     bound = {"=": "", ">": "lower", "<": "upper", "~": "neither"}[ratio.relation]
     return {
@@ -57,13 +86,12 @@ class Output:
 
     Whatever is written is also announced as a result, which is how the paper knows to leave out
     the parts for which a study has no data. The paper includes the PDF form of each figure, so
-    that is written whatever the settings. With no folder, figures are kept in `drawings` instead.
+    that is written whatever the settings.
     """
 
-    def __init__(self, folder: Path | None = None, settings: Settings | None = None) -> None:
+    def __init__(self, folder: Path, settings: Settings | None = None) -> None:
         settings = settings or Settings()
         self.results: dict[str, str] = {}
-        self.drawings: dict[str, list[Drawing]] = {}
         self._folder = folder
         self._formats = list(dict.fromkeys(["pdf", *settings.formats]))
         self._width = settings.width
@@ -74,37 +102,44 @@ class Output:
         if text := " ".join(filter(None, (self.results.get(name), *sentences))):
             self.results[name] = text
 
+    def add(self, section: Any, results: Any) -> None:
+        """Write all that a file of `sections`, or the like, offers."""
+        for name, draw in offered("figures", [section], results).items():
+            self.figure(name, *draw())
+        for name, make in offered("tables", [section], results).items():
+            self.table(name, make())
+        if hasattr(section, "findings"):
+            section.findings(results, self)
+
     def figure(self, name: str, *parts: Drawing) -> None:
         """Save a figure with its numbers, in several parts if it needs more than a page."""
-        if self._folder is None:
-            self.drawings[name] = list(parts)
-            return
-        for file, (figure, numbers) in zip(self._files("figure", name, parts), parts, strict=True):
+        for file, part in zip(self._files("figure", name, parts), parts, strict=True):
+            figure = part.figure
             # Laying out takes longer than drawing, so it is done once for all formats.
             if engine := figure.get_layout_engine():
                 engine.execute(figure)
                 figure.set_layout_engine(None)
             for suffix in self._formats:
                 figure.savefig(self._path("figure", file, suffix), metadata=_UNDATED.get(suffix))
-            # As objects, numbers keep every digit.
-            kinds = {str(c): "object" if is_numeric_dtype(numbers[c]) else "str" for c in numbers}
-            write_table(self._path("figure", file, "csv"), numbers, kinds)
+            _write_numbers(self._path("figure", file, "csv"), part.numbers)
+        if parts and parts[0].caption:
+            self.say("further", rf"\listedfigure{{{name}}}{{{parts[0].caption}}}")
 
-    def add_figures(self, figures: Figures) -> None:
-        for name, make in figures.items():
-            self.figure(name, *make())
-
-    def table(self, name: str, *parts: str) -> None:
-        """Save a table, in several parts if it is too wide or too long for a page."""
-        for file, source in zip(self._files("table", name, parts), parts, strict=True):
-            self._write(file, within(self._width, source))
-        self.say(f"starred:{name}", "yes" * any(LIMITED in source for source in parts))
+    def table(self, name: str, table: Table) -> None:
+        if table.numbers.empty:
+            return
+        _write_numbers(self._path("table", name, "csv"), table.numbers)
+        for file, source in zip(self._files("table", name, table.parts), table.parts, strict=True):
+            self._write(file, f"\\providecommand{{\\tablewidth}}{{{self._width:g}in}}%\n{source}")
+        for finding, text in table.findings.items():
+            self.say(finding, text)
+        if table.caption:
+            self.say("further", rf"\listedtable{{{name}}}{{\footnotesize}}{{{table.caption}}}")
 
     def close(self) -> None:
         """Write the findings, and remove the files that only the earlier findings announce."""
-        assert self._folder is not None
         (self._folder / "figures").mkdir(parents=True, exist_ok=True)
-        findings = self._path("table", FINDINGS, "tex")
+        findings = self._folder / "tables" / f"{FINDINGS}.tex"
         earlier = findings.read_text("utf-8", "replace") if findings.exists() else ""
         for kind, files in re.findall(r"setresult\{(figure|table):.*\}\{([-\w,]+)\}", earlier):
             for file, suffix in product(files.split(","), _SUFFIXES):
@@ -119,12 +154,24 @@ class Output:
         return files
 
     def _path(self, kind: str, file: str, suffix: str) -> Path:
-        assert self._folder is not None
         path = self._folder / f"{kind}s" / f"{file}.{suffix}"
+        if path in self._written:
+            raise StudyError(f"Two {kind}s would be saved as {path}. Rename a suite or experiment.")
         path.parent.mkdir(parents=True, exist_ok=True)
         self._written.add(path)
         return path
 
     def _write(self, table: str, text: str) -> None:
-        if self._folder is not None:
-            self._path("table", table, "tex").write_text(text, encoding="utf-8", newline="\n")
+        self._path("table", table, "tex").write_text(text, encoding="utf-8", newline="\n")
+
+
+def offered(kind: str, sections: Sequence[Any], results: Any) -> dict[str, Any]:
+    """What makes each of the "figures" or the "tables" of these sections, by its name."""
+    offers = (getattr(section, kind)(results) for section in sections if hasattr(section, kind))
+    return {name: make for offer in offers for name, make in offer.items()}
+
+
+def _write_numbers(path: Path, numbers: pd.DataFrame) -> None:
+    """As objects, numbers keep every digit."""
+    kinds = {str(c): "object" if is_numeric_dtype(numbers[c]) else "str" for c in numbers}
+    write_table(path, numbers, kinds)

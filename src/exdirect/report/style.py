@@ -2,7 +2,7 @@
 
 import io
 import math
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from textwrap import wrap
 from typing import Any, Literal
@@ -34,6 +34,7 @@ _MANY_PANELS = 9
 _PANEL_FRAME = 3.2  # the height of a title and of tick labels
 _LETTER = 0.45
 _HANDLE = 3.0
+_NOTE_SIZE = 0.8
 _TALLEST = 7.6  # inches, which leaves room for a legend and a caption
 _TALLEST_PANEL = 2.9
 _SCREEN_DPI = 130
@@ -174,11 +175,18 @@ class Grid:
         return "\n".join(map(plotted, wrap(shortened(text, 2 * letters + 20), letters)))
 
 
-def label_axes(figure: Figure, across: str, up: str = "") -> None:
-    """Name the axes once for all panels, on more lines where the figure is small."""
+def label_axes(figure: Figure, across: str, up: str = "", notes: Sequence[str] = ()) -> None:
+    """Name the axes once for all panels, and put the plain `notes` under them."""
     width, height = figure.get_size_inches() / (_LETTER * em())
-    if across:
-        figure.supxlabel("\n".join(wrap(across, int(0.9 * width))))
+    lines = [plotted(line) for line in wrap(" ".join(notes), int(width / _NOTE_SIZE))]
+    # The layout makes room for the label's blank lines, and would make none for a text.
+    blank = math.ceil(_NOTE_SIZE * len(lines))
+    if lines:
+        figure.set_figheight(figure.get_figheight() + 1.2 * blank * em())
+        size = _NOTE_SIZE * rcParams["font.size"]
+        figure.text(0.01, 0.002, "\n".join(lines), fontsize=size, color="0.25", va="bottom")
+    if across or lines:
+        figure.supxlabel("\n".join([*wrap(across, int(0.9 * width)), *[" "] * blank]))
     if up:
         figure.supylabel("\n".join(wrap(up, int(0.8 * height))), multialignment="center")
 

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import TypeVar
 
-from exdirect.report.text import GLYPH_COMMANDS, printed_length
+from exdirect.report.text import GLYPH_COMMANDS, latex, printed_length
 
 Item = TypeVar("Item")
 
@@ -53,9 +53,15 @@ def grouped(groups: Sequence[tuple[str, int]], lead: int = 1) -> list[Row]:
 
 
 def tabular(
-    columns: str | Sequence[str | Paragraph], header: Iterable[Row], body: Iterable[Row]
+    columns: str | Sequence[str | Paragraph],
+    header: Iterable[Row],
+    body: Iterable[Row],
+    notes: Sequence[str] = (),
 ) -> str:
-    """A whole table file. Where there is a `Paragraph`, `columns` has an item for each column."""
+    r"""A table with `notes` in plain text under it. With a `Paragraph`, `columns` has an item each.
+
+    In a document that loads graphicx, it is no wider than the line or than \tablewidth.
+    """
     ragged = {place for place, kind in enumerate(columns) if isinstance(kind, Paragraph)}
     layout = "".join(
         rf"p{{{c.width}\linewidth}}" if isinstance(c, Paragraph) else c for c in columns
@@ -65,35 +71,25 @@ def tabular(
         if isinstance(row, str):
             return row
         cells = (
-            r"\raggedright " * (place in ragged and not cell.startswith(r"\multicolumn")) + cell
+            rf"\raggedright {cell}" if place in ragged and row[1:] else cell
             for place, cell in enumerate(row)
         )
         return " & ".join(cells) + r" \tabularnewline"
 
+    note = latex(" ".join(notes))
     source = "\n".join(
         [
+            r"{\ifdim\linewidth>\tablewidth\relax\linewidth=\tablewidth\fi\setbox0=\hbox{%",
+            r"\ifdim\linewidth<6.5in\linewidth=6.5in\fi",  # A `Paragraph` must hold long words.
             rf"\begin{{tabular}}{{@{{}}{layout}@{{}}}}\toprule",
             *map(line, [*header, RULE, *body]),
-            r"\bottomrule\end{tabular}%",
+            r"\bottomrule\end{tabular}}\ifdefined\resizebox\else\linewidth=\maxdimen\fi",
+            r"\ifdim\wd0>\linewidth\setbox0=\hbox{\resizebox{\linewidth}{!}{\usebox0}}\fi",
+            r"\leavevmode\vbox{\hsize=\wd0 \box0",
+            rf"\kern2pt\scriptsize\raggedright\noindent {note}\par}}}}%" if note else "}}%",
         ]
     )
     return "\n".join([*(text for name, text in _COMMANDS.items() if name in source), source, ""])
-
-
-def within(inches: float, source: str) -> str:
-    r"""The table no wider than this, or than the line, in a document that loads graphicx.
-
-    A document may define its own \tablewidth.
-    """
-    commands, opening, table = source.partition(r"\begin{tabular}")
-    lines = [
-        rf"{commands}\providecommand{{\tablewidth}}{{{inches:g}in}}%",
-        r"{\ifdim\linewidth>\tablewidth\relax\linewidth=\tablewidth\fi\setbox0=\hbox{%",
-        opening + table + r"}\ifdefined\resizebox\else\linewidth=\maxdimen\fi",
-        r"\ifdim\wd0>\linewidth\resizebox{\linewidth}{!}{\usebox0}%",
-        r"\else\leavevmode\box0\fi}%",
-    ]
-    return "\n".join([*lines, ""])
 
 
 def chunks(items: Sequence[Item], most: int, multiple: int = 1) -> list[Sequence[Item]]:

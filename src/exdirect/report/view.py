@@ -2,10 +2,12 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
+from typing import Any
 
+from exdirect.benchmark.config.placements import Replay
 from exdirect.benchmark.files import StudyError
 from exdirect.benchmark.statistics import (
     ALL_TARGETS,
@@ -20,9 +22,9 @@ from exdirect.benchmark.statistics import (
     ranking,
 )
 from exdirect.benchmark.statistics.samples import MAIN
-from exdirect.benchmark.summary import SolverInfo, SuiteInfo, Summary, cut, retarget
+from exdirect.benchmark.summary import SolverInfo, Suite, Summary, cut, retarget
 from exdirect.report import wording
-from exdirect.report.grouping import Case, Pool, by_family, by_origin, cases_of, for_panels
+from exdirect.report.grouping import Case, Pool, by_family, by_origin, for_panels
 from exdirect.report.options import Settings
 from exdirect.report.palette import SolverStyle, assign_styles
 
@@ -38,12 +40,16 @@ class View:
     Attributes:
         settings: The settings, with names as the study spells them.
         solvers: Those of the main comparison, the subject first. Tables and ranks hold them all.
-        shown: Those that the figures show.
+        shown: Those that the figures and the tables by problem show.
         suites: The chosen suites of the main comparison, the outside ones first.
         subject: The solver that the report opens on.
+        replays: The runs whose trials are pictured.
     """
 
-    def __init__(self, summary: Summary, settings: Settings | None = None) -> None:
+    def __init__(
+        self, summary: Summary, settings: Settings | None = None, replays: Sequence[Replay] = ()
+    ) -> None:
+        self.replays = replays
         self.settings = settings = (settings or Settings()).for_study(summary.study)
         if settings.budget is not None:
             summary = cut(summary, settings.budget, settings.suites or None)
@@ -59,13 +65,13 @@ class View:
         kept = (s for s in listed if not s.stored or len(self.outcomes.sample(s.key, names)))
         self.solvers = [self.subject, *(solver for solver in kept if solver != self.subject)]
         self.shown = [study.solver(key) for key in settings.solvers] or self.solvers
+        self._absent = [solver for solver in listed if solver not in self.solvers]
         self._rankings: dict[tuple[str | None, ...], list[Standing]] = {}
 
     @property
     def title(self) -> str:
-        against = f" against {wording.counted(len(self.others), 'other solver')}" * bool(
-            self.others
-        )
+        count = len(self.others)
+        against = f" against {wording.counted(count, 'other solver')}" if count else ""
         return self.settings.title or f"A benchmark of {self.subject.label}{against}"
 
     @property
@@ -184,19 +190,51 @@ class View:
         samples = {solver.key: self.pooled(solver, cases) for solver in self.entrants(*cases)}
         return {key for key, sample in samples.items() if had_less(sample, samples.values())}
 
+    def left_out(
+        self,
+        present: Mapping[Pool, Collection[str]],
+        solvers: Sequence[SolverInfo] | None = None,
+        otherwise: str = "a smaller budget",
+    ) -> list[str]:
+        """Plain sentences on those of `solvers`, or of the shown, that some pool does not have.
+
+        `otherwise` is the reason for one that ran all of the pool's problems.
+        """
+        asked = self.shown if solvers is None else solvers
+        missing: dict[str, dict[str, list[str]]] = {}
+        for solver in asked if asked is not self.solvers else [*asked, *self._absent]:
+            for pool in (pool for pool, keys in present.items() if solver.key not in keys):
+                reason = self._reason(solver.key, pool) or otherwise
+                missing.setdefault(reason, {}).setdefault(solver.label, []).append(pool.title)
+
+        def where(at: list[str]) -> str:
+            place = f" in {len(at)} of {len(present)} cases" if at[1:] else f" on {at[0]}"
+            return place if len(at) < len(present) else ""
+
+        return [
+            f"Left out ({reason}): {'; '.join(label + where(at) for label, at in who.items())}."
+            for reason, who in missing.items()
+        ]
+
+    def _reason(self, solver: str, pool: Pool) -> str:
+        """Why it lacks some of the pool's problems; empty if it ran them all."""
+        lacking = [name for name in pool.names if not self.outcomes.covers(solver, name)]
+        if lacking and len(self.outcomes.sample(solver, pool.names)):
+            return "run on only some of the problems"
+        return (self._refusals.get((solver, lacking[0])) or "not run") if lacking else ""
+
+    @cached_property
+    def _refusals(self) -> dict[Any, str]:
+        refused = self.runs[self.runs["status"] == "not-applicable"]
+        return refused.groupby(["solver", "suite"])["message"].first().to_dict()
+
     def ratio(self, top: SolverInfo, bottom: SolverInfo, cases: Sequence[Case]) -> Ratio | None:
         """One solver's ERT over another's, on the problems and trials that both had."""
         shared = (c for c in cases if self.applies(top, c) and self.applies(bottom, c))
         return ert_ratio((self.sample(top, case), self.sample(bottom, case)) for case in shared)
 
-    def run_by(self, solver: SolverInfo, family: str) -> list[Case]:
-        """The family's cases that the solver ran in any experiment, the largest last."""
-        suites = [suite for suite in self.study.suites if suite.family == family]
-        cases = [case for suite in suites for case in cases_of(suite) if self.applies(solver, case)]
-        return sorted(cases, key=lambda case: (len(case.problems), case.suite.budget))
 
-
-def _chosen(summary: Summary, settings: Settings) -> list[SuiteInfo]:
+def _chosen(summary: Summary, settings: Settings) -> list[Suite]:
     main = {suite.name: suite for suite in summary.study.suites_of(MAIN)}
     chosen = [main[name] for name in settings.suites or main if name in main]
     if not chosen:

@@ -4,13 +4,17 @@ import math
 from collections.abc import Iterable
 
 from exdirect.benchmark.statistics import Censored, Duel, Interval, Ratio
-from exdirect.benchmark.summary import SolverInfo, Target
+from exdirect.benchmark.suites.targets import Kind
+from exdirect.benchmark.summary import SolverInfo, Suite, Target
 from exdirect.report.text import latex, shortened
 
 LABEL_LENGTH = 34
 METHODS = {"exdir": "ExDIR", "exdir-diag": "ExDIR-diag", "exdir-local": "ExDIR-local"}
 # Marks a solver that had fewer trials or problems than another.
 LIMITED = "$^*$"
+LIMITED_NOTE = "* On fewer problems, or with fewer trials, than the others."
+# The headings of the cells that `tested` gives, with their alignment.
+TESTED = {"W--T--L": "c", "gain in score": "l", "$p$": "r", "verdict": "l"}
 NOT_APPLICABLE = "n/a"
 NOT_RUN = "--"
 _WORDS = ("no", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine")
@@ -43,10 +47,6 @@ def factor(value: float) -> str:
     if value < 0.095:
         return f"{value:.2g}" if value >= 1e-4 else f"{value:.6f}"
     return f"{value:.2f}" if value < 9.995 else f"{value:.1f}" if value < 99.95 else integer(value)
-
-
-def bounded_factor(value: Censored) -> str:
-    return ("" if value.exact else "$>$") + factor(value.value)
 
 
 def ratio(value: Ratio | None, *, interval: bool = False) -> str:
@@ -83,7 +83,7 @@ def times(value: Ratio) -> str:
 def fraction(value: float, *, signed: bool = False) -> str:
     """A share or a difference of shares, to two decimals and with no leading zero."""
     digits = f"{abs(value):.2f}".removeprefix("0")
-    sign = "" if digits == ".00" else "$-$" if value < 0 else "$+$" * signed
+    sign = "" if digits == ".00" else "$-$" if value < 0 else "$+$" if signed else ""
     return sign + digits
 
 
@@ -96,22 +96,29 @@ def fraction_with(value: float, interval: Interval | None, *, signed: bool = Fal
 
 
 def tested(duel: Duel) -> list[str]:
-    """A table's cells for the wins, ties and losses, the corrected p-value and the verdict."""
+    """The cells for the wins, ties and losses, the effect, the corrected p and the verdict."""
     p = "$<$0.001" if duel.p_adjusted < 0.001 else f"{duel.p_adjusted:.3f}"
     verdict = _UNDECIDED.get(duel.verdict) or bold(duel.verdict)
-    return [f"{duel.wins}--{duel.ties}--{duel.losses}", p, verdict]
+    effect = fraction_with(duel.effect, duel.interval, signed=True)
+    return [f"{duel.wins}--{duel.ties}--{duel.losses}", effect, p, verdict]
+
+
+def budget(suite: Suite) -> str:
+    if suite.budget_rule:
+        return f"${latex(suite.budget_rule)}$"
+    return span(map(integer, sorted(suite.budgets)))
 
 
 def tolerance(target: Target) -> str:
-    if target.kind == "distance":
+    if target.kind is Kind.DISTANCE:
         return "near $x^*$"
     levels = {target.tolerance} if target.tolerance is not None else target.by_problem.values()
-    if len(set(levels)) > 1:
+    if len(set(levels)) > 1 or target.kind is Kind.MIXED:
         return "by problem"
     level = min(levels)
-    if target.kind == "relative":
+    if target.kind is Kind.RELATIVE:
         return rf"{100 * level:g}\%"
-    return r"$\tau={}$" * (target.kind == "reduction") + real(level, 3, power=True)
+    return (r"$\tau={}$" if target.kind is Kind.REDUCTION else "") + real(level, 3, power=True)
 
 
 def name(solver: SolverInfo) -> str:

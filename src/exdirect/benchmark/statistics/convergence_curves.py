@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from exdirect.benchmark.statistics.samples import ALL_TARGETS, Outcomes, Sample
-from exdirect.benchmark.summary import SuiteInfo
+from exdirect.benchmark.summary import Suite
 
 POINTS_A_DECADE = 20
 # Targets of distance say nothing of the gap, so there it is drawn down to about rounding error.
@@ -60,7 +60,7 @@ def convergence(
     return Convergence(x, median, low, high, floor)
 
 
-def gaps(records: pd.DataFrame, suite: SuiteInfo) -> np.ndarray:
+def gaps(records: pd.DataFrame, suite: Suite) -> np.ndarray:
     """How far each record is above its problem's optimum, in the unit of the tolerances."""
     place = pd.Index(suite.problems).get_indexer(pd.Index(records["problem"]))
     optima, scales = (np.array(values, float)[place] for values in (suite.optima, suite.scales))
@@ -70,16 +70,16 @@ def gaps(records: pd.DataFrame, suite: SuiteInfo) -> np.ndarray:
         return np.divide(excess, scales, out=np.zeros(len(excess)), where=excess > 0)
 
 
-def gap_floor(suite: SuiteInfo) -> float:
+def gap_floor(suite: Suite) -> float:
     """The tightest tolerance. Runs stop there, so nothing is known of smaller gaps."""
-    if suite.kind == "distance":
+    if not suite.by_value:
         return LEAST_GAP
     return min(max(map(target.on, suite.problems)) for target in suite.targets)
 
 
-def _end(sample: Sample, suite: SuiteInfo) -> float:
+def _end(sample: Sample, suite: Suite) -> float:
     """The smallest budget; at targets of distance, no later than when half of the runs stop."""
-    if suite.kind != "distance":
+    if suite.by_value:
         return sample.budget.min()
     stops = np.zeros(sample.seeds_by_problem.sum())
     np.maximum.at(stops, sample.run_index, sample.hit)

@@ -70,7 +70,4 @@ LABELS = {
     "direct-l": "DIRECT-l",
     "sergeyev-kvasov": "Sergeyev-Kvasov",
     "best": "least found for any method",
-    "jones": "Jones's constrained DIRECT",
-    "direct-glce": "DIRECT-GLce",
-    "direct-glce-min": "DIRECT-GLce-min",
 }

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from exdirect.benchmark.suites.base_functions import function_of
-from exdirect.benchmark.summary import SuiteInfo, Summary
+from exdirect.benchmark.summary import Suite, Summary
 
 MAIN = "main"
 # In place of a target's key: each suite's headline target, and every target of each suite.
@@ -284,7 +284,7 @@ class Outcomes:
         return self._samples[key]
 
 
-def _in_group(sample: Sample, suite: SuiteInfo, group: str | None) -> Sample:
+def _in_group(sample: Sample, suite: Suite, group: str | None) -> Sample:
     return sample if group is None else sample.on(suite.problems_in(group))
 
 
@@ -298,7 +298,7 @@ def _told_apart(sample: Sample, problems: list[str], suite: str) -> Sample:
     )
 
 
-def target_keys(suite: SuiteInfo, target: str) -> list[str]:
+def target_keys(suite: Suite, target: str) -> list[str]:
     """The suite's targets that a key, `HEADLINE` or `ALL_TARGETS` stands for."""
     wanted = suite.headline if target == HEADLINE else target
     return [each.key for each in suite.targets if wanted in (each.key, ALL_TARGETS)]

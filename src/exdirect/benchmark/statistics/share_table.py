@@ -8,7 +8,7 @@ import pandas as pd
 from exdirect.benchmark.files import StudyError
 from exdirect.benchmark.names import match_name, matches
 from exdirect.benchmark.statistics.intervals import CONFIDENCE, FEWEST_FUNCTIONS
-from exdirect.benchmark.statistics.profiles import MULTIPLES, Lead, Share, leads, shares
+from exdirect.benchmark.statistics.profiles import MULTIPLES, Lead, leads, shares
 from exdirect.benchmark.statistics.samples import ALL_TARGETS, MAIN, Outcomes
 from exdirect.benchmark.summary import read_summary
 
@@ -31,13 +31,12 @@ def share_table(
         own = shares(field[solver]) if solver in field else [None] * len(MULTIPLES)
         suite = {"suite": name, "problems": len(outcomes.suites[name].problems)}
         for multiple, share, lead in zip(MULTIPLES, own, leads(field, solver, peers), strict=True):
-            rows.append(suite | {"multiple": multiple} | _cell(share, lead))
+            cell = lead_numbers(lead) if lead else {"share": share.value} if share else {}
+            rows.append(suite | {"multiple": multiple} | cell)
     return pd.DataFrame(rows, columns=COLUMNS)
 
 
-def _cell(share: Share | None, lead: Lead | None) -> dict[str, object]:
-    if lead is None:
-        return {} if share is None else {"share": share.value}
+def lead_numbers(lead: Lead) -> dict[str, object]:
     cell = {"share": lead.own.value, "peer": lead.peer, "peer_share": lead.best.value}
     cell |= {"lead": lead.lead, "clear": lead.clear}
     return cell | (lead.interval._asdict() if lead.interval else {})

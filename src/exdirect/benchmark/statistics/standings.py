@@ -66,7 +66,10 @@ def ranking_table(
         figures = score, share, cost.value if cost.exact else math.inf
         remarks = shortfall(key, field) if limited else "", field.variants.get(key, "")
         rows.append((key, rank, summary.study.solver(key).label, *figures, *remarks))
-    return pd.DataFrame(rows, columns=_COLUMNS).astype({"rank": "Int64"}).set_index("solver")
+    table = pd.DataFrame(rows, columns=_COLUMNS).astype({"rank": "Int64"}).set_index("solver")
+    if table["rank"].count() == 1 < len(table):  # To be first of one would say nothing.
+        table.loc[:, "rank"] = pd.NA
+    return table
 
 
 def shortfall(solver: str, field: Mapping[str, Sample]) -> str:

@@ -1,15 +1,18 @@
 """The paper's five experiments beside ours, and which of its claims hold up."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
+from functools import partial
 from math import log
 from statistics import median
 from typing import Any
 
+import pandas as pd
+
 from exdirect.benchmark.reproduction import PAPER_EXPERIMENTS, Counts, PaperExperiment, Reproduction
 from exdirect.benchmark.statistics import Censored
 from exdirect.report import wording
-from exdirect.report.output import Output
+from exdirect.report.output import Output, Table, Tables
 from exdirect.report.tabular import RULE, Paragraph, Row, grouped, heading, tabular
 from exdirect.report.text import latex
 from exdirect.report.wording import METHODS, factor, integer, listed, out_of, real, span
@@ -94,20 +97,22 @@ class _Settings:
         self.default = next(iter(self.rules.values()))
 
 
-def build(reproduction: Reproduction, out: Output) -> None:
+def tables(reproduction: Reproduction) -> Tables:
+    makers = {"reproduction": _counts_table, "readings": _readings_table, "claims": _claims_table}
+    return {name: partial(make, reproduction) for name, make in makers.items()}
+
+
+def findings(reproduction: Reproduction, out: Output) -> None:
     settings = _Settings(reproduction)
     out.say("shift-count", wording.number(len(settings.shifts)))
     out.say("largest-shift", wording.percent(reproduction.largest_shift))
     out.say("neighbourhood", wording.percent(reproduction.neighbourhood))
     out.say("robust-share", wording.percent(_ROBUST_SHARE))
     out.say("rule-count", wording.number(len(settings.rules)))
-    out.table("reproduction", _counts_table(settings))
-    out.table("readings", _readings_table(reproduction, settings))
     _compare_counts(settings, out)
-    _judge_claims(_claims(reproduction.neighbourhood), settings, out)
 
 
-def groups_table(reproduction: Reproduction) -> str:
+def groups_table(reproduction: Reproduction) -> Table:
     header = ["group", *(rf"set {n}: $\varepsilon$, $\alpha$, $\delta$" for n in range(3))]
     body = [
         [
@@ -117,14 +122,21 @@ def groups_table(reproduction: Reproduction) -> str:
         ]
         for name, group in reproduction.groups.items()
     ]
-    return tabular("llllccc", [[*header, r"$\mu$", r"$\bar n$", "$K$"]], body)
+    rows = [
+        {"group": name, "set": n, **values} | {key: group[key] for key in group if key != "sets"}
+        for name, group in reproduction.groups.items()
+        for n, values in enumerate(group["sets"])
+    ]
+    header += [r"$\mu$", r"$\bar n$", "$K$"]
+    return Table(pd.DataFrame(rows), [tabular("llllccc", [header], body)])
 
 
 def _trials(run: Counts) -> str:
     return wording.trials(Censored(run.trials, run.solved))
 
 
-def _counts_table(settings: _Settings) -> str:
+def _counts_table(reproduction: Reproduction) -> Table:
+    settings = _Settings(reproduction)
     header = [
         *grouped([("published", 3), ("ours", 3)], lead=4),
         [
@@ -136,9 +148,11 @@ def _counts_table(settings: _Settings) -> str:
             "ratio of $n^*$",
         ],
     ]
-    body = []
+    body, rows = [], []
     for paper in PAPER_EXPERIMENTS:
         ours = settings.default[paper.problem, paper.method]
+        counts = ("trials", "iterations", "boxes")
+        rows.append(asdict(ours) | {f"published_{name}": getattr(paper, name) for name in counts})
         body.append(
             [
                 *(str(paper.problem), f"{paper.tolerance:g}", METHODS[paper.method], paper.group),
@@ -147,11 +161,12 @@ def _counts_table(settings: _Settings) -> str:
                 factor(ours.trials / paper.trials),
             ]
         )
-    return tabular(r"clll@{\qquad}rrr@{\qquad}rrr@{\qquad}c", header, body)
+    columns = r"clll@{\qquad}rrr@{\qquad}rrr@{\qquad}c"
+    return Table(pd.DataFrame(rows), [tabular(columns, header, body)])
 
 
-def _readings_table(reproduction: Reproduction, settings: _Settings) -> str:
-    keys = list(_PUBLISHED)
+def _readings_table(reproduction: Reproduction) -> Table:
+    settings, keys = _Settings(reproduction), list(_PUBLISHED)
     header = [
         *grouped([("problem 1", 2), ("problem 3", 2), ("problem 7", 1)]),
         ["", *("diag" if method == _DIAGONAL else "ExDIR" for _, method in keys)],
@@ -168,7 +183,8 @@ def _readings_table(reproduction: Reproduction, settings: _Settings) -> str:
             value = pick(runs[key].trials for runs in settings.shifts)
             cells.append(wording.trials(Censored(value, value < reproduction.budget)))
         body.append([title, *cells])
-    return tabular([Paragraph(0.54), *"rrrrr"], header, body)
+    numbers = pd.DataFrame(map(asdict, reproduction.counts))
+    return Table(numbers, [tabular([Paragraph(0.54), *"rrrrr"], header, body)])
 
 
 def _compare_counts(settings: _Settings, out: Output) -> None:
@@ -235,8 +251,9 @@ def verdict(by_default: bool, shares: list[float]) -> str:
     return "fails" if not by_default and max(shares) <= 1 - _ROBUST_SHARE else "fragile"
 
 
-def _judge_claims(claims: list[Claim], settings: _Settings, out: Output) -> None:
-    body = []
+def _claims_table(reproduction: Reproduction) -> Table:
+    claims, settings = _claims(reproduction.neighbourhood), _Settings(reproduction)
+    body, rows = [], []
     judged: dict[str, list[str]] = {"holds": [], "fragile": [], "fails": []}
     for claim in claims:
         ours = claim.ratio(settings.default)
@@ -248,6 +265,8 @@ def _judge_claims(claims: list[Claim], settings: _Settings, out: Output) -> None
             claim.holds(ours), [n / len(v) for n, v in zip(passed, values, strict=True)]
         )
         judged[outcome].append(f"that {claim.statement}")
+        counts = {"readings_passed": passed[0], "shifts_passed": passed[1]}
+        rows.append({"claim": claim.statement, "ratio": ours, **counts, "verdict": outcome})
         body.append(
             [
                 rf"\hangindent=1em {wording.capitalised(claim.statement)}",
@@ -263,19 +282,20 @@ def _judge_claims(claims: list[Claim], settings: _Settings, out: Output) -> None
         *grouped([("readings", 2), ("shifts", 2)], lead=4),
         ["claim", "test", "published", "ours", "range", "pass", "median", "pass", "verdict"],
     ]
-    out.table("claims", tabular([Paragraph(0.29), *"lrrcrrrl"], header, body))
     sentences = {
         "holds": "We confirm {}.",
         "fragile": "Only some readings or boxes bear out {}.",
         "fails": "We cannot confirm {}.",
     }
-    for outcome, statements in judged.items():
-        if statements:
-            joint = ", or " if outcome == "fails" else ", and "
-            out.say("claims", sentences[outcome].format(joint.join(statements)))
-    held = out_of(len(judged["holds"]), len(claims), "claim")
-    out.say(
-        "claim-count",
-        "Varying what the paper leaves open, and the position of the box, we confirm",
-        f"{held} that we test.",
+    said = [
+        sentences[outcome].format((", or " if outcome == "fails" else ", and ").join(statements))
+        for outcome, statements in judged.items()
+        if statements
+    ]
+    count = (
+        "Varying what the paper leaves open, and the position of the box, we confirm "
+        f"{out_of(len(judged['holds']), len(claims), 'claim')} that we test."
     )
+    parts = [tabular([Paragraph(0.29), *"lrrcrrrl"], header, body)]
+    findings = {"claims": " ".join(said), "claim-count": count}
+    return Table(pd.DataFrame(rows), parts, findings=findings)

@@ -11,7 +11,7 @@ _FAITHFUL = ("exdir", "exdir-diag")
 _COMPARED = ("cgkls", "gkls", "cec2006")
 
 
-def build(results: View, out: Output) -> None:
+def findings(results: View, out: Output) -> None:
     _place_the_paper(results, out)
     _compare_partitions(results, out)
     out.say("lipschitz", _lipschitz_claim(results))

@@ -9,7 +9,7 @@ from exdirect.benchmark.reproduction import FILE_NAME, Reproduction, read_reprod
 from exdirect.benchmark.summary import read_study
 from exdirect.report.article import claims, literature, paper_methods, pictures, response
 from exdirect.report.options import Settings
-from exdirect.report.output import Drawing, Figures, Output
+from exdirect.report.output import Drawing, Figures, Output, Tables
 from exdirect.report.text import latex
 from exdirect.report.view import View
 
@@ -35,25 +35,28 @@ class Article:
         shown = [(1, "exdir"), (7, "exdir-diag")]
         return pictures.placements(self.runs, shown) if self.runs else []
 
-    def build(self, results: View, out: Output) -> None:
-        out.add_figures(figures := self.figures(results))
+    def tables(self, results: View) -> Tables:
+        tables: Tables = {}
+        if self.runs and "methods" in results.settings.include:
+            tables["groups"] = partial(claims.groups_table, self.runs)
+        if self.runs and "reproduction" in results.settings.include:
+            tables |= claims.tables(self.runs) | literature.tables(results)
+        return tables
+
+    def findings(self, results: View, out: Output) -> None:
         if self.runs and "methods" in results.settings.include:
             out.say("methods", "yes")
             out.say("partition-iterations", str(self.runs.partitions[0].iterations))
-            out.table("groups", claims.groups_table(self.runs))
-            if "response" in figures:
-                response.build(self.runs.tuning, out)
+            if "response" in self.figures(results):
+                response.findings(self.runs.tuning, out)
         if self.runs and "reproduction" in results.settings.include:
-            claims.build(self.runs, out)
-            paper_methods.build(results, out)
-            literature.build(results, out)
+            claims.findings(self.runs, out)
+            paper_methods.findings(results, out)
         entries = [solver for solver in results.study.solvers if solver.ours]
         removed = [part for solver in entries for part in solver.params.get("without", ())]
         for part, purpose in self.runs.ingredients.items() if self.runs else ():
-            out.say(
-                "ingredients",
-                rf"\item \texttt{{{latex(part)}}}: {latex(purpose)}" * (part in removed),
-            )
+            if part in removed:
+                out.say("ingredients", rf"\item \texttt{{{latex(part)}}}: {latex(purpose)}")
         if self.borrowed:
             study = rf"\texttt{{{latex(self.borrowed)}}}"
             out.say("borrowed", f"These runs are stored ones, from the study {study}.")

@@ -13,7 +13,7 @@ from exdirect.report.wording import METHODS, real
 _LIMIT: Keywords = {"color": "0.5", "linewidth": 0.5, "linestyle": ":"}
 
 
-def build(tuning: ControllerTuning, out: Output) -> None:
+def findings(tuning: ControllerTuning, out: Output) -> None:
     for constant, value in tuning.plant.items():
         is_share = constant in ("band", "overshoot_limit")
         out.say(

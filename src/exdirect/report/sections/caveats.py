@@ -1,10 +1,15 @@
 """What a reader must know before trusting the numbers: failed runs and doubtful targets."""
 
+from functools import partial
+
+import pandas as pd
+
 from exdirect.benchmark.names import COMPARE
 from exdirect.benchmark.summary import try_command
+from exdirect.benchmark.summary.cautions import cautions
 from exdirect.report import wording
 from exdirect.report.grouping import alone
-from exdirect.report.output import Output
+from exdirect.report.output import Output, Table, Tables
 from exdirect.report.tabular import GAP, Paragraph, Row, chunks, spanning, tabular
 from exdirect.report.text import latex, shortened
 from exdirect.report.view import View
@@ -15,8 +20,24 @@ _MOST_NAMED = 10
 _FAILURES_A_PAGE = 9
 
 
-def build(results: View, out: Output) -> None:
+def tables(results: View) -> Tables:
+    return {"failures": partial(_failures_table, results)}
+
+
+def findings(results: View, out: Output) -> None:
     _report_failures(results, out)
+    out.say("caveats", *map(latex, cautions(results.summary)))
+    lucky = [
+        case.name
+        for case in results.cases()
+        if any(results.sample(s, case).hit.max() == 1 for s in results.entrants(case))
+    ]
+    if lucky:
+        out.say(
+            "lucky",
+            f"On {wording.some(lucky, _MOST_NAMED)}, a solver succeeds at its very first trial.",
+            "That owes nothing to search, but counts in every total.",
+        )
     if found := [suite for suite in results.suites if suite.best_found]:
         where = wording.series([alone(suite).phrase for suite in found])
         partly = any({"proven", "best-known"} & set(suite.sources) for suite in found)
@@ -49,11 +70,12 @@ def build(results: View, out: Output) -> None:
         )
 
 
-def _report_failures(results: View, out: Output) -> None:
-    failed = results.runs[results.runs["status"].isin(list(_FAILURES))]
-    if failed.empty:
-        out.say("failures", "No run raised an error, crashed or passed the time limit.")
-        return
+def _failed(results: View) -> pd.DataFrame:
+    return results.runs[results.runs["status"].isin(list(_FAILURES))]
+
+
+def _failures_table(results: View) -> Table:
+    failed = _failed(results)[["solver", "suite", "problem", "seed", "budget", "status", "message"]]
     entries: list[list[Row]] = []
     for (key, status), runs in failed.groupby(["solver", "status"], sort=False):
         suites = [alone(results.study.suite(suite)).name for suite in runs["suite"].unique()]
@@ -62,7 +84,7 @@ def _report_failures(results: View, out: Output) -> None:
         message = latex(shortened(first["message"], 150))
         run = first[["solver", "suite", "problem", "seed", "budget"]]
         typed = latex(try_command(results.study, *run)).replace("'", r"\textquotesingle{}")
-        command = rf"\raggedright\texttt{{{typed}}}" * (results.study.preset != COMPARE)
+        command = rf"\raggedright\texttt{{{typed}}}" if results.study.preset != COMPARE else ""
         entries.append(
             [
                 GAP,
@@ -79,7 +101,13 @@ def _report_failures(results: View, out: Output) -> None:
     columns: list[str | Paragraph] = [Paragraph(0.17), "l", "r", Paragraph(0.2), Paragraph(0.33)]
     header = [["solver", "failure", "runs", "where", "first message"]]
     parts = ([row for entry in part for row in entry] for part in chunks(entries, _FAILURES_A_PAGE))
-    out.table("failures", *(tabular(columns, header, part[1:]) for part in parts))
+    return Table(failed.reset_index(drop=True), [tabular(columns, header, p[1:]) for p in parts])
+
+
+def _report_failures(results: View, out: Output) -> None:
+    if (failed := _failed(results)).empty:
+        out.say("failures", "No run raised an error, crashed or passed the time limit.")
+        return
     solvers = [results.study.solver(key) for key in failed["solver"].unique()]
     count = wording.capitalised(counted(len(failed), "run"))
     out.say(

@@ -40,6 +40,7 @@ _CONVERGENCE = Chart(
     "median gap",
     ("trials", "median_gap", "lower_quartile", "upper_quartile"),
     frame_gaps,
+    lacking="no feasible trial, or no stored records",
     same_scale=False,
     free_corner="lower left",
 )
@@ -57,16 +58,11 @@ def figures(results: View) -> Figures:
     return found
 
 
-def build(results: View, out: Output) -> None:
-    out.add_figures(figures(results))
+def findings(results: View, out: Output) -> None:
     for origin in results.origins:
         if any(pool.suites[1:] for pool in for_panels(origin.suites)):
             out.say(f"pooled:{origin.key}", "yes")
     _note_gaps(results, out)
-
-
-def _title(pool: Pool) -> str:
-    return f"{pool.title} ({pool.size}{', best found' * any(s.best_found for s in pool.suites)})"
 
 
 def _panel(
@@ -74,9 +70,8 @@ def _panel(
 ) -> Panel:
     targets = dict.fromkeys(key for suite in pool.suites for key in target_keys(suite, target))
     steps = {key: Steps(*curve[:4]) for key, curve in curves.items() if curve}
-    suites = " ".join(pool.names) + f": {pool.group}" * bool(pool.group)
     best = results.best_peer(pool)
-    return Panel(suites, " ".join(targets), _title(pool), steps, [best] if best else [])
+    return Panel(pool, " ".join(targets), steps, [best] if best else [])
 
 
 def _shares(
@@ -108,12 +103,12 @@ def _characterised(results: View) -> list[Pool]:
 def _characteristics(results: View) -> list[Drawing]:
     pools = _characterised(results)
     panels = [_shares(results, pool, HEADLINE, operational_characteristic) for pool in pools]
-    return curve_figures(_CHARACTERISTIC, panels, results.styles)
+    return curve_figures(results, _CHARACTERISTIC, panels)
 
 
 def _data_profiles(results: View, pools: Sequence[Pool]) -> list[Drawing]:
     panels = [_shares(results, pool, results.profiled(pool), data_profile) for pool in pools]
-    return curve_figures(_DATA_PROFILE, panels, results.styles)
+    return curve_figures(results, _DATA_PROFILE, panels)
 
 
 def _convergence(results: View, pools: Sequence[Pool]) -> list[Drawing]:
@@ -122,7 +117,7 @@ def _convergence(results: View, pools: Sequence[Pool]) -> list[Drawing]:
     for pool in (alone(pool.suites[0]) for pool in pools):
         found = {s.key: convergence(results.outcomes, s.key, pool.key) for s in results.shown}
         panels.append(_panel(results, pool, ALL_TARGETS, found))
-    return curve_figures(_CONVERGENCE, panels, results.styles)
+    return curve_figures(results, _CONVERGENCE, panels)
 
 
 def _performance_profiles(results: View) -> list[Drawing]:
@@ -131,21 +126,20 @@ def _performance_profiles(results: View) -> list[Drawing]:
     for pool in (pool for origin in results.origins for pool in for_columns(origin.suites)):
         field = results.drawn(pool)
         curves = performance_profiles(field) if pool.size > 1 and len(field) > 1 else {}
-        if len(curves) > 1:
-            panels.append(_panel(results, pool, HEADLINE, curves))
-    return curve_figures(_PERFORMANCE_PROFILE, panels, results.styles)
+        panels.append(_panel(results, pool, HEADLINE, curves))
+    return curve_figures(results, _PERFORMANCE_PROFILE, panels)
 
 
 def _note_gaps(results: View, out: Output) -> None:
     """Say what the figures lack, and why."""
     if hidden := [solver for solver in results.solvers if solver not in results.shown]:
-        left = wording.out_of(len(hidden), len(results.solvers), "solver")
-        out.say("figure-notes", f"The figures leave out {left}; tables and ranks hold them all.")
+        out.say(
+            "figure-notes",
+            f"The preset leaves {wording.names(hidden)} out of the figures and the tables by",
+            "problem. Ranks and tests count all solvers.",
+        )
     if not any(solver.has_records for solver in results.shown):
         out.say("figure-notes", "The stored runs have no records, so convergence is not drawn.")
-    elif bare := [solver for solver in results.shown if not solver.has_records]:
-        whose = wording.some(map(wording.name, bare), 4)
-        out.say("figure-notes", f"Convergence is not drawn for {whose}, stored without records.")
     if unknown := [alone(suite).phrase for suite in results.suites if None in suite.dimensions]:
         out.say(
             "figure-notes",

@@ -1,97 +1,57 @@
 """The whole field: its ranks on each family, and its results at each tolerance."""
 
-from collections.abc import Sequence
+from functools import partial
 
 from exdirect.benchmark.statistics import ert, ranking, shortfall, typical
-from exdirect.benchmark.summary import SolverInfo, Target
+from exdirect.benchmark.summary import Target
 from exdirect.report import wording
+from exdirect.report.grids import Block, Entry, solver_grid
 from exdirect.report.grouping import Pool, for_columns, shared_targets
-from exdirect.report.output import Output
-from exdirect.report.tabular import chunks, grouped, spanning, tabular
+from exdirect.report.output import Table, Tables, censored_numbers
+from exdirect.report.tabular import spanning
 from exdirect.report.view import View
-from exdirect.report.wording import LIMITED, NOT_APPLICABLE, name, percent
 
-_POOLS_ACROSS = 5
-_RUNGS_ACROSS = 6
-_MOST_NAMED = 6
 # The data profiles are the better picture of a longer ladder.
 _MOST_RUNGS = 3
 
 
-def build(results: View, out: Output) -> None:
-    for origin in results.origins:
-        pools = for_columns(origin.suites)
-        parts = chunks(pools, _POOLS_ACROSS)
-        out.table(f"ranks-{origin.key}", *(_ranks_table(results, part) for part in parts))
-    _note_lucky_starts(results, out)
-    _climb_ladder(results, out)
+def tables(results: View) -> Tables:
+    ranks = {f"ranks-{origin.key}": partial(_ranks, results, origin) for origin in results.origins}
+    return {**ranks, "ladder": partial(_ladder, results)}
 
 
-def _ranks_table(results: View, pools: Sequence[Pool]) -> str:
-    def cells(solver: SolverInfo, pool: Pool) -> list[str]:
-        if not results.applies(solver, *pool.cases):
-            return [spanning(NOT_APPLICABLE, 2)]
-        for standing in ranking(results.field(pool)) if results.ranking(pool) else ():
-            if standing.solver == solver.key:
-                had = shortfall(solver.key, results.field(pool)) if standing.limited else ""
-                if standing.rank is None:
-                    return [spanning(had, 2)]
-                rank = wording.bold("1") if standing.rank == 1 else str(standing.rank)
-                return [rank, had or percent(standing.share)]
-        return [wording.NOT_RUN, LIMITED if solver.key in results.limited(*pool.cases) else r"0\%"]
+def _ranks(results: View, origin: Pool) -> Table:
+    def block(pool: Pool) -> Block:
+        field, entries = results.field(pool), {}
+        for key, rank, score, share, limited in ranking(field):
+            had = shortfall(key, field) if limited else ""
+            place = wording.bold("1") if rank == 1 else str(rank)
+            cells = [place if results.ranking(pool) else wording.NOT_RUN, wording.fraction(score)]
+            cells = [spanning(had, 3)] if limited else [*cells, wording.percent(share)]
+            numbers = {"rank": rank, "score": score, "solved": share, "had": had}
+            entries[key] = Entry(cells, [numbers])
+        return Block(pool, pool.name, entries)
 
-    header = [
-        *grouped([(pool.name, 2) for pool in pools]),
-        ["solver", *["rank", "solved"] * len(pools)],
+    blocks = list(map(block, for_columns(origin.suites)))
+    return solver_grid(results, {"rank": "r", "score": "r", "solved": "r"}, blocks, across=4)
+
+
+def _ladder(results: View) -> Table:
+    def block(pool: Pool, target: Target) -> Block:
+        field, entries = results.field(pool, target.key), {}
+        for key, _, _, share, limited in ranking(field):
+            had = shortfall(key, field) if limited else ""
+            samples = (results.sample(results.study.solver(key), c, target.key) for c in pool.cases)
+            cost = typical([ert(sample) for sample in samples if len(sample)])
+            cells = [wording.percent(share), wording.trials(cost, short=True)]
+            numbers = {"target": target.key, "solved": share, **censored_numbers("ert", cost)}
+            entries[key] = Entry([spanning(had, 2)] if had else cells, [numbers | {"had": had}])
+        return Block(pool, f"{pool.name}, {wording.tolerance(target)}", entries)
+
+    blocks = [
+        block(pool, target)
+        for pool in results.families().values()
+        if 1 < len(targets := shared_targets(pool.cases)) <= _MOST_RUNGS
+        for target in targets
     ]
-    solvers = results.entrants(*(case for pool in pools for case in pool.cases))
-    body = [[name(s), *(c for pool in pools for c in cells(s, pool))] for s in solvers]
-    return tabular("l" + "cc" * len(pools), header, body)
-
-
-def _note_lucky_starts(results: View, out: Output) -> None:
-    """A case that some solver always solves at its first trial measures no search."""
-    lucky = [
-        case.name
-        for case in results.cases()
-        if any(results.sample(s, case).hit.max() == 1 for s in results.entrants(case))
-    ]
-    if lucky:
-        out.say(
-            "lucky",
-            f"On {wording.some(lucky, _MOST_NAMED)}, a solver succeeds at its very first trial.",
-            "That owes nothing to search, but counts in every total.",
-        )
-
-
-def _ladder_table(results: View, rungs: Sequence[tuple[Pool, Target]]) -> str:
-    limited = {pool: results.limited(*pool.cases) for pool in dict(rungs)}
-
-    def cells(solver: SolverInfo, pool: Pool, target: Target) -> list[str]:
-        if not results.applies(solver, *pool.cases):
-            return [spanning(NOT_APPLICABLE, 2)]
-        if solver.key in limited[pool]:
-            return [spanning(LIMITED, 2)]
-        cost = typical([ert(results.sample(solver, case, target.key)) for case in pool.cases])
-        share = results.pooled(solver, pool.cases, target.key).share
-        return [percent(share), wording.trials(cost, short=True)]
-
-    pools = [pool for pool, _ in rungs]
-    header = [
-        *grouped([(pool.name, 2 * pools.count(pool)) for pool in dict.fromkeys(pools)]),
-        ["", *(spanning(wording.tolerance(target), 2) for _, target in rungs)],
-        ["solver", *["solved", "ERT"] * len(rungs)],
-    ]
-    solvers = results.entrants(*(case for pool in pools for case in pool.cases))
-    body = [[name(s), *(c for rung in rungs for c in cells(s, *rung))] for s in solvers]
-    return tabular("l" + "rr" * len(rungs), header, body)
-
-
-def _climb_ladder(results: View, out: Output) -> None:
-    rungs = []
-    for pool in results.families().values():
-        targets = shared_targets(pool.cases)
-        if 1 < len(targets) <= _MOST_RUNGS:
-            rungs += [(pool, target) for target in targets]
-    parts = [rungs[start : start + _RUNGS_ACROSS] for start in range(0, len(rungs), _RUNGS_ACROSS)]
-    out.table("ladder", *(_ladder_table(results, part) for part in parts))
+    return solver_grid(results, {"solved": "r", "ERT": "r"}, blocks, across=3)

@@ -12,7 +12,7 @@ from exdirect.benchmark.statistics import HEADLINE, Ratio, Sample, ert_ratio
 from exdirect.benchmark.summary import SolverInfo
 from exdirect.report import style
 from exdirect.report.grouping import Case
-from exdirect.report.output import Drawing, Figures, Output, ratio_numbers
+from exdirect.report.output import Drawing, Figures, ratio_numbers
 from exdirect.report.palette import SolverStyle
 from exdirect.report.view import View
 
@@ -22,10 +22,6 @@ _BOUND_MARKS = {">": "$>$", "<": "$<$", "~": r"$\sim$"}
 
 def figures(results: View) -> Figures:
     return {"costs": partial(_pages, results)}
-
-
-def build(results: View, out: Output) -> None:
-    out.add_figures(figures(results))
 
 
 def _pages(results: View) -> list[Drawing]:
@@ -103,5 +99,6 @@ def _figure(
     letters = int(grid.width / style.em() / 1.1)
     labels = [style.label(results.styles[solver.key], letters) for solver in solvers]
     all_axes[0].set_yticks(range(len(solvers)), labels)
-    style.label_axes(figure, "ERT on the variant over ERT on the plain class")
+    notes = results.left_out({results.families()["cgkls"]: [solver.key for solver in solvers]})
+    style.label_axes(figure, "ERT on the variant over ERT on the plain class", notes=notes)
     return Drawing(figure, pd.DataFrame(rows))

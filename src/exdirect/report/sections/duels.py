@@ -1,6 +1,8 @@
 """The subject head to head with each other solver: a table of tests, and a scatter for each."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -8,27 +10,23 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
 from exdirect.benchmark.statistics import Duel, head_to_head
-from exdirect.benchmark.summary import SolverInfo
 from exdirect.report import style, wording
+from exdirect.report.grids import Block, Entry, solver_grid
 from exdirect.report.grouping import Pool
-from exdirect.report.output import Drawing, Figures, Output
+from exdirect.report.output import Drawing, Figures, Table, Tables, duel_numbers
 from exdirect.report.style import Grid, Keywords
-from exdirect.report.tabular import Row, chunks, grouped, heading, spanning, tabular
+from exdirect.report.tabular import chunks
 from exdirect.report.text import shortened
 from exdirect.report.view import View
 
 # For each pool of suites, the duel with each other solver.
 Duels = Mapping[Pool, Mapping[str, Duel]]
-_COLUMNS = ("problems", "W--T--L", "$p$", "verdict")
 # Unsolved problems are drawn on a line this share of the axis beyond the last trial.
 _MARGIN = 0.13
 
 
-def build(results: View, out: Output) -> None:
-    if duels := _duels(results):
-        out.say("duels", *(_summary(results, origin, found) for origin, found in duels.items()))
-        out.table("head-to-head", _table(results, duels))
-        out.figure("head-to-head", *_pages(results, duels))
+def tables(results: View) -> Tables:
+    return {"head-to-head": partial(_table, results)}
 
 
 def _duels(results: View) -> Duels:
@@ -43,31 +41,32 @@ def _duels(results: View) -> Duels:
 
 def _summary(results: View, origin: Pool, duels: Mapping[str, Duel]) -> str:
     verdicts = [duels[other.key].verdict for other in results.others if other.key in duels]
+    if not verdicts:
+        return ""
     better = wording.out_of(verdicts.count("better"), len(verdicts), "other solver")
-    return bool(verdicts) * (
+    return (
         f"Head to head on {origin.phrase}, {wording.name(results.subject)} is clearly better than "
         f"{better}, and clearly worse than {wording.how_many(verdicts.count('worse'))}."
     )
 
 
-def _table(results: View, duels: Duels) -> str:
-    def row(solver: SolverInfo) -> Row:
-        cells = [wording.name(solver)]
-        for duel in (each.get(solver.key) for each in duels.values()):
-            absent = [spanning(wording.NOT_APPLICABLE, len(_COLUMNS))]
-            cells += (
-                [wording.integer(len(duel.problems)), *wording.tested(duel)] if duel else absent
-            )
-        return cells
+def _table(results: View) -> Table:
+    def entry(duel: Duel) -> Entry:
+        cells = [wording.integer(len(duel.problems)), *wording.tested(duel)]
+        return Entry(cells, [{"problems": len(duel.problems)} | duel_numbers(duel)])
 
-    header = [
-        *grouped([(origin.title, len(_COLUMNS)) for origin in duels]),
-        ["against", *_COLUMNS * len(duels)],
+    duels = _duels(results)
+    blocks = [
+        Block(origin, f"{wording.name(results.subject)} on {origin.title}", entries)
+        for origin, found in duels.items()
+        if (entries := {key: entry(duel) for key, duel in found.items()})
     ]
-    body = list(map(row, results.others))
-    if variants := [solver for solver in results.solvers[1:] if solver not in results.others]:
-        body += [heading("Variants", 1 + len(_COLUMNS) * len(duels)), *map(row, variants)]
-    return tabular("l" + "rcrl" * len(duels), header, body)
+    variants = [solver for solver in results.solvers[1:] if solver not in results.others]
+    notes = [f"The last {len(variants)} are variants, and are corrected apart."] if variants else []
+    measures, rivals = {"problems": "r", **wording.TESTED}, [*results.others, *variants]
+    table = solver_grid(results, measures, blocks, 1, notes, rivals)
+    found = " ".join(_summary(results, origin, each) for origin, each in duels.items())
+    return replace(table, findings={"duels": found})
 
 
 def figures(results: View) -> Figures:
@@ -112,7 +111,9 @@ def _scatters(results: View, duels: Duels, grid: Grid, rivals: Sequence[str]) ->
             axes.plot(*points.T, **marks[str(title)])
         axes.set_title(grid.title(shortened(results.styles[rival].label, wording.LABEL_LENGTH)))
     subject = style.label(results.styles[results.subject.key])
-    style.label_axes(figure, "trials of the other solver", f"trials of {subject}")
+    others = [solver for solver in results.shown if solver != results.subject]
+    notes = results.left_out(duels, others, "no problem in common")
+    style.label_axes(figure, "trials of the other solver", f"trials of {subject}", notes)
     if len(duels) > 1:
         keys = (Line2D([], [], **mark) for mark in _marks(4))
         style.add_legend(figure, zip(marks, keys, strict=True), handle=1)

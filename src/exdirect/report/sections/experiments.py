@@ -1,7 +1,7 @@
 """Each experiment's scores: against the values of every parameter that it varies, if it does."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -16,13 +16,21 @@ from exdirect.benchmark.statistics.samples import MAIN
 from exdirect.benchmark.summary import SolverInfo
 from exdirect.report import style, wording
 from exdirect.report.grouping import Pool, by_family
-from exdirect.report.output import Drawing, Figures, Output, ratio_numbers
+from exdirect.report.output import (
+    Drawing,
+    Figures,
+    Table,
+    Tables,
+    duel_numbers,
+    interval_numbers,
+    ratio_numbers,
+)
 from exdirect.report.tabular import Row, chunks, grouped, heading, tabular
 from exdirect.report.text import latex, plotted, shortened
 from exdirect.report.view import View
-from exdirect.report.wording import LIMITED, NOT_RUN
+from exdirect.report.wording import LIMITED
 
-_HEADER = ["", "score", "solved", "ERT over the first row's", "W--T--L", "$p$", "verdict"]
+_HEADER = ["", "score", "solved", "ERT over the first row's", *wording.TESTED]
 _ROWS_A_PAGE = 52
 _FAMILIES_ACROSS = 8
 _VALUE_LENGTH = 22
@@ -46,6 +54,9 @@ class Series:
             return shortened(entry.label, wording.LABEL_LENGTH)
         value = shortened(shown(self.value(entry)), _VALUE_LENGTH) or "nothing"
         return "default" if self.value(entry) is None else value
+
+    def numbers(self, entry: SolverInfo) -> dict[str, Any]:
+        return {"solver": entry.key, "parameter": self.parameter or "", "value": self.text(entry)}
 
     @property
     def title(self) -> str:
@@ -88,7 +99,7 @@ def _series(results: View, experiment: str) -> list[Series]:
     found = sweeps(results, experiment)
     varied = [entry for sweep in found for entry in sweep.entries[1:]]
     rest = [entry for entry in results.study.solvers_of(experiment) if entry not in varied]
-    return found + [Series(rest)] * (experiment != MAIN and (len(rest) > 1 or not found))
+    return [*found, Series(rest)] if experiment != MAIN and (rest[1:] or not found) else found
 
 
 def _pool(results: View, experiment: str) -> Pool:
@@ -96,73 +107,84 @@ def _pool(results: View, experiment: str) -> Pool:
     return Pool(experiment, experiment, "", tuple(suites))
 
 
-def _samples(results: View, pool: Pool, series: Series) -> stats.Field:
-    keys = [entry.key for entry in series.entries]
-    return stats.Field(results.outcomes.field(pool.names, solvers=keys, partial=True), {})
-
-
-def _ratio(results: View, pool: Pool, series: Series, entry: SolverInfo) -> stats.Ratio | None:
-    first = series.entries[0]
-    return None if entry is first else results.ratio(entry, first, pool.cases)
-
-
 def figures(results: View) -> Figures:
     return {file_name(name): partial(_figures, results, name) for name in results.study.experiments}
 
 
-def build(results: View, out: Output) -> None:
-    out.add_figures(figures(results))
-    for experiment in results.study.experiments:
-        if not (every := _series(results, experiment)):
-            continue
-        name, pool = file_name(experiment), _pool(results, experiment)
-        body = [row for series in every for row in _rows(results, pool, series)]
-        out.table(name, *(tabular("llrlcrl", [_HEADER], p) for p in chunks(body, _ROWS_A_PAGE)))
-        families = by_family(pool.suites)
-        parts = chunks(families, _FAMILIES_ACROSS) if families[1:] else []
-        out.table(f"{name}-by-family", *(_by_family(results, part, every) for part in parts))
-        title = "Variants" if experiment == MAIN else wording.capitalised(latex(experiment))
-        out.say("experiments", rf"\experiment{{{name}}}{{{title}}}")
+def tables(results: View) -> Tables:
+    found: Tables = {}
+    for name in results.study.experiments:
+        found[file_name(name)] = partial(_table, results, name)
+        found[f"{file_name(name)}-by-family"] = partial(_by_family, results, name)
+    return found
 
 
-def _rows(results: View, pool: Pool, series: Series) -> Iterator[Row]:
-    samples, first = _samples(results, pool, series), series.entries[0].key
-    yield heading(latex(series.title) if series.parameter else "Solvers", len(_HEADER))
-    for entry in series.entries:
-        label = r"\quad " + latex(series.text(entry))
-        if (sample := samples.get(entry.key)) is None:
-            yield [label, wording.NOT_APPLICABLE]
-            continue
-        score = wording.fraction_with(stats.score(sample), stats.score_interval(sample))
-        had = stats.shortfall(entry.key, samples)
-        cells = [label, *([LIMITED + had, ""] if had else [score, wording.percent(sample.share)])]
-        if entry.key == first or first not in samples:
-            yield cells
-            continue
-        pairs = {key: (each, samples[first]) for key, each in samples.items() if key != first}
-        duel = stats.duels(pairs).get(entry.key)
-        ratio = wording.ratio(_ratio(results, pool, series, entry), interval=True)
-        yield [*cells, ratio, *(wording.tested(duel) if duel else [NOT_RUN])]
-
-
-def _by_family(results: View, families: Sequence[Pool], every: list[Series]) -> str:
+def _table(results: View, experiment: str) -> Table:
+    pool, rows = _pool(results, experiment), []
     body: list[Row] = []
-    for series in every:
-        title = latex(series.title) if series.parameter else wording.name(series.entries[0])
-        body.append(heading(title, 1 + len(families)))
-        for entry in series.entries[1:]:
-            ratios = (wording.ratio(_ratio(results, f, series, entry)) for f in families)
-            body.append([r"\quad " + latex(series.text(entry)), *ratios])
-    titles = [*grouped([("ERT over the first entry's", len(families))])]
-    return tabular("l" + "r" * len(families), [*titles, ["", *(f.name for f in families)]], body)
+    for series in _series(results, experiment):
+        body.append(heading(latex(series.title) if series.parameter else "Solvers", len(_HEADER)))
+        for entry, cells, numbers in _entries(results, pool, series):
+            body.append([r"\quad " + latex(series.text(entry)), *cells])
+            rows.append(numbers)
+    columns = "llrl" + "".join(wording.TESTED.values())
+    notes = [wording.LIMITED_NOTE] if any(row["had"] for row in rows) else []
+    parts = [tabular(columns, [_HEADER], part, notes) for part in chunks(body, _ROWS_A_PAGE)]
+    title = "Variants" if experiment == MAIN else wording.capitalised(latex(experiment))
+    said = {"experiments": rf"\experiment{{{file_name(experiment)}}}{{{title}}}"}
+    return Table(pd.DataFrame(rows), parts, findings=said)
+
+
+def _entries(
+    results: View, pool: Pool, series: Series
+) -> Iterator[tuple[SolverInfo, list[str], dict[str, Any]]]:
+    """Each entry with its cells and its numbers."""
+    keys = [entry.key for entry in series.entries]
+    samples, first = results.outcomes.field(pool.names, solvers=keys, partial=True), keys[0]
+    others = [key for key in samples if key != first and first in samples]
+    duels = stats.duels({key: (samples[key], samples[first]) for key in others})
+    for entry in series.entries:
+        if (sample := samples.get(entry.key)) is None:
+            yield entry, [wording.NOT_APPLICABLE], series.numbers(entry) | {"had": "no problem"}
+            continue
+        score, interval = stats.score(sample), stats.score_interval(sample)
+        had = stats.shortfall(entry.key, samples)
+        cells = [wording.fraction_with(score, interval), wording.percent(sample.share)]
+        cells = [LIMITED + had, ""] if had else cells
+        numbers = {"score": score, **interval_numbers("score", interval), "solved": sample.share}
+        if duel := duels.get(entry.key):
+            ratio = results.ratio(entry, series.entries[0], pool.cases)
+            cells += [wording.ratio(ratio, interval=True), *wording.tested(duel)]
+            numbers |= ratio_numbers(ratio) | duel_numbers(duel)
+        yield entry, cells, series.numbers(entry) | numbers | {"had": had}
+
+
+def _by_family(results: View, experiment: str) -> Table:
+    families = by_family(_pool(results, experiment).suites)
+    rows, parts = [], []
+    for part in chunks(families, _FAMILIES_ACROSS) if families[1:] else []:
+        body: list[Row] = []
+        for series in _series(results, experiment):
+            first, *others = series.entries
+            title = latex(series.title) if series.parameter else wording.name(first)
+            body.append(heading(title, 1 + len(part)))
+            for entry in others:
+                ratios = [results.ratio(entry, first, family.cases) for family in part]
+                body.append([r"\quad " + latex(series.text(entry)), *map(wording.ratio, ratios)])
+                for pool, ratio in zip(part, ratios, strict=True):
+                    rows.append(series.numbers(entry) | {"family": pool.key} | ratio_numbers(ratio))
+        titles = grouped([("ERT over the first entry's", len(part))])
+        parts.append(tabular("l" + "r" * len(part), [*titles, ["", *(f.name for f in part)]], body))
+    return Table(pd.DataFrame(rows), parts)
 
 
 def _figures(results: View, experiment: str) -> list[Drawing]:
     pool = _pool(results, experiment)
-    every = [series for series in _series(results, experiment) if _samples(results, pool, series)]
+    every = _series(results, experiment)
+    every = [each for each in every if any(results.applies(s, *pool.cases) for s in each.entries)]
     worded = any(not _is_numeric(series) for series in every)
     grid = style.Grid(len(every), 0.55 if every[1:] else 0.2)
-    grid.height += 4 * style.em() * worded
+    grid.height += 4 * style.em() if worded else 0
     drawings = []
     for part in chunks(every, grid.capacity, grid.columns):
         figure, all_axes = grid.figure(len(part), sharey=True)
@@ -170,7 +192,9 @@ def _figures(results: View, experiment: str) -> list[Drawing]:
         for axes, series in zip(all_axes, part, strict=True):
             numbers += _draw(axes, results, pool, series)
             axes.set_title(grid.title(series.title if series.parameter else "solvers"))
-        style.label_axes(figure, "", "score")
+        drawn = {row["solver"] for row in numbers}
+        entries = {entry.key: entry for series in part for entry in series.entries}
+        style.label_axes(figure, "", "score", results.left_out({pool: drawn}, [*entries.values()]))
         drawings.append(Drawing(figure, pd.DataFrame(numbers)))
     return drawings
 
@@ -181,37 +205,21 @@ def _is_numeric(series: Series) -> bool:
 
 def _draw(axes: Axes, results: View, pool: Pool, series: Series) -> list[dict[str, Any]]:
     """A dotted line marks the first entry's score. One that had less has no point."""
-    samples, first, numeric = (
-        _samples(results, pool, series),
-        series.entries[0],
-        _is_numeric(series),
-    )
-    entries = [e for e in series.entries if e.key in samples]
+    found = {entry.key: numbers for entry, _, numbers in _entries(results, pool, series)}
+    entries, numeric = list(series.entries), _is_numeric(series)
     if numeric:
-        values = {e.key: series.value(e) for e in entries}
-        entries.sort(key=lambda e: v if isinstance(v := values[e.key], int | float) else -math.inf)
-    rows = []
-    for place, entry in enumerate(entries):
-        sample = samples[entry.key]
-        if stats.had_less(sample, samples.values()):
-            continue
-        score, interval = stats.score(sample), stats.score_interval(sample)
-        if interval:
-            axes.plot([place, place], interval, color="0.3", linewidth=0.8)
-        face = "white" if entry is first else "black"
-        axes.plot(place, score, "o", color="black", markerfacecolor=face, markersize=4, zorder=3)
-        if entry is first:
-            axes.axhline(score, color="0.5", linewidth=0.6, linestyle=":")
-        low, high = interval or (math.nan, math.nan)
-        ratio = _ratio(results, pool, series, entry)
-        rows.append(
-            {"solver": entry.key, "parameter": series.parameter or "", "value": series.text(entry)}
-            | {"score": score, "score_low": low, "score_high": high}
-            | (ratio_numbers(ratio) if ratio else {})
-        )
+        entries.sort(key=lambda e: v if type(v := series.value(e)) in (int, float) else -math.inf)
+    rows = {place: found[e.key] for place, e in enumerate(entries) if not found[e.key]["had"]}
+    for place, row in rows.items():
+        axes.plot([place, place], [row["score_low"], row["score_high"]], color="0.3", linewidth=0.8)
+        is_first = entries[place] is series.entries[0]
+        face = "white" if is_first else "black"
+        axes.plot(place, row["score"], "ko", markerfacecolor=face, markersize=4, zorder=3)
+        if is_first:
+            axes.axhline(row["score"], color="0.5", linewidth=0.6, linestyle=":")
     slant: style.Keywords = {"rotation": 40, "ha": "right", "rotation_mode": "anchor"}
     labels = [plotted(series.text(entry)) for entry in entries]
     axes.set_xticks(range(len(entries)), labels, **({} if numeric and len(labels) < 7 else slant))
     axes.set_xlim(-0.5, len(entries) - 0.5)
     axes.grid(True, axis="y")
-    return rows
+    return list(rows.values())

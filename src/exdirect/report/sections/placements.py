@@ -1,7 +1,6 @@
 """Where the trials of one run fell, for each picture that the preset asks for."""
 
 import re
-from collections.abc import Sequence
 from functools import partial
 
 import numpy as np
@@ -35,21 +34,21 @@ _DIFFERS = (
 )
 
 
-def figures(results: View, replays: Sequence[Replay]) -> Figures:
-    return {replay.name: partial(_figure, results, replay) for replay in replays}
+def figures(results: View) -> Figures:
+    return {replay.name: partial(_figure, results, replay) for replay in results.replays}
 
 
-def build(results: View, replays: Sequence[Replay], out: Output) -> None:
-    for replay in replays:
+def findings(results: View, out: Output) -> None:
+    for replay in results.replays:
         request = replay.request
         run = f"{results.name(request.solver)} on {latex(request.problem)}"
-        run += f", seed {request.seed}" * results.study.solver(request.solver).random
+        if results.study.solver(request.solver).random:
+            run += f", seed {request.seed}"
         if fault := fault_of(replay):
             print(f"Placement of {request.solver} on {request.problem}: {fault}")
         if not len(replay.trials):
             out.say("placements", rf"\par There is no picture of {run}. {latex(fault)}")
             continue
-        out.figure(replay.name, *_figure(results, replay))
         checks = {True: "They give the stored records.", None: "No records were stored to check."}
         remark = rf"\textbf{{{latex(fault)}}}" if fault else checks[replay.agrees]
         if len(replay.bounds) > 2:
@@ -93,7 +92,7 @@ def _figure(results: View, replay: Replay) -> list[Drawing]:
     if dimension > 1:
         axes.set(ylim=replay.bounds[shown[1]], ylabel=labels[shown[1]], box_aspect=1)
         axes.spines[:].set_visible(True)
-    remark = ", unlike the stored run" * (replay.agrees is False)
+    remark = ", unlike the stored run" if replay.agrees is False else ""
     axes.set_title(
         grid.title(f"{mark.label} on {request.problem}: {len(replay.trials)} trials{remark}")
     )

@@ -1,26 +1,39 @@
 """What was run: suites, solvers, and where each result comes from."""
 
 from collections.abc import Sequence
+from functools import partial
 from itertools import groupby
+
+import pandas as pd
 
 from exdirect.benchmark import statistics
 from exdirect.benchmark.statistics.samples import MAIN
+from exdirect.benchmark.suites.targets import Kind
 from exdirect.benchmark.suites.tuning import GRADES
-from exdirect.benchmark.summary import SolverInfo, SuiteInfo
+from exdirect.benchmark.summary import SolverInfo, Suite
 from exdirect.report import wording
 from exdirect.report.curves import MOST_WITH_BANDS
 from exdirect.report.grouping import Pool, alone, by_family
-from exdirect.report.output import Output
+from exdirect.report.output import Output, Table, Tables
 from exdirect.report.tabular import RULE, Paragraph, Row, chunks, heading, pages, tabular
 from exdirect.report.text import latex, pdf_string, shortened, split_titles
 from exdirect.report.view import View
-from exdirect.report.wording import counted, integer, names
+from exdirect.report.wording import counted, names
 
 _ROWS_A_PAGE = 40
 _SOURCES = {"proven": "proven", "best-known": "best known", "best-found": "best found"}
 
 
-def build(results: View, out: Output) -> None:
+def tables(results: View) -> Tables:
+    solvers = results.study.solvers
+    found: Tables = {"suites": partial(_suites_table, results)}
+    if not results.is_article and any(solver.stored for solver in results.solvers):
+        fresh = [solver for solver in solvers if not solver.stored]
+        found["new-solvers"] = partial(_solvers_table, results, fresh)
+    return found | {"solvers": partial(_solvers_table, results, solvers)}
+
+
+def findings(results: View, out: Output) -> None:
     _name_the_report(results, out)
     _describe_study(results, out)
     _credit_stored_results(results, out)
@@ -29,11 +42,6 @@ def build(results: View, out: Output) -> None:
         out.say("tuning-stated", "yes")
         for origin in results.origins:
             out.say(f"tuned:{origin.key}", *_tuning(origin))
-    out.table("suites", *_suites_tables(results))
-    out.table("solvers", *_solvers_tables(results, results.study.solvers))
-    if not results.is_article and any(solver.stored for solver in results.solvers):
-        fresh = [solver for solver in results.study.solvers if not solver.stored]
-        out.table("new-solvers", *_solvers_tables(results, fresh))
 
 
 def _name_the_report(results: View, out: Output) -> None:
@@ -57,7 +65,7 @@ def _name_the_report(results: View, out: Output) -> None:
         "coco-score": any(suite.protocol.score for suite in results.suites),
         "equalities": any(each.get("equalities") for each in results.summary.problems.values()),
         "integers": any(each.get("integers") for each in results.summary.problems.values()),
-        "reduction": any(suite.kind == "reduction" for suite in results.suites),
+        "reduction": any(suite.kind is Kind.REDUCTION for suite in results.suites),
         "chosen-tolerance": results.settings.tolerances,
         "grey": not all(results.styles[solver.key].highlighted for solver in results.shown),
         **{f"origin:{origin.key}": True for origin in results.origins},
@@ -100,7 +108,7 @@ def _describe_study(results: View, out: Output) -> None:
         mixed = f"{wording.listed(cases)} of the pairs of a solver and a problem"
         out.say("seeds", mixed if cases[1:] else alike)
     if partial := [suite for suite in suites if len(suite.problems) < suite.available]:
-        where = f" in {wording.out_of(len(partial), len(suites), 'suite')}" * bool(suites[1:])
+        where = f" in {wording.out_of(len(partial), len(suites), 'suite')}" if suites[1:] else ""
         out.say("sampling", f"Only a part of the available problems was run{where}.")
 
 
@@ -130,8 +138,10 @@ def _note_choices(results: View, out: Output) -> None:
     if len(results.suites) < len(every):
         part = wording.out_of(len(results.suites), len(every), "suite")
         out.say("choices", f"The comparison here covers {part} that the study ran.")
+    if budgets := dict.fromkeys(wording.budget(suite) for suite in results.suites if suite.cut):
+        out.say("choices", f"Longer runs were cut to {wording.listed(budgets, 'or')} trials.")
     chosen = [suite for suite in results.suites if suite.name in results.settings.tolerances]
-    if any(suite.kind == "distance" for suite in chosen):
+    if not all(suite.by_value for suite in chosen):
         out.say("choices", "The chosen tolerance does not apply where the target is a distance.")
 
 
@@ -145,7 +155,7 @@ def _tuning_matters(results: View) -> bool:
 
 def _tuning(origin: Pool) -> list[str]:
     """A sentence for each set of suites that say the same."""
-    alike: dict[tuple[str | None, str], list[SuiteInfo]] = {}
+    alike: dict[tuple[str | None, str], list[Suite]] = {}
     for suite in origin.suites:
         alike.setdefault((suite.tuning, suite.tuning_note), []).append(suite)
     sentences = []
@@ -160,29 +170,31 @@ def _tuning(origin: Pool) -> list[str]:
     return sentences
 
 
-def _protocol(suite: SuiteInfo) -> list[str]:
-    marks = {"noisy": suite.noisy, "COCO's start": suite.protocol.start}
-    return [
-        text for text, holds in (marks | {"COCO's score": suite.protocol.score}).items() if holds
-    ]
+def _protocol(suite: Suite) -> list[str]:
+    marks = {
+        "noisy": suite.noisy,
+        "COCO's start": suite.protocol.start,
+        "COCO's score": suite.protocol.score,
+    }
+    if tolerance := suite.protocol.feasibility_tolerance:
+        marks[f"violations up to {wording.real(tolerance)}"] = True
+    return [text for text, holds in marks.items() if holds]
 
 
-def _size(results: View, suite: SuiteInfo) -> list[str]:
-    marked = [
-        wording.tolerance(t) + r"$^\dagger$" * (t.key == suite.headline and bool(suite.targets[1:]))
-        for t in suite.targets
-    ]
-    budget = f"${latex(suite.budget_rule)}$" if suite.budget_rule else integer(suite.budget)
-    return [
+def _size(results: View, suite: Suite) -> list[str]:
+    marks = {suite.headline: r"$^\dagger$"} if suite.targets[1:] else {}
+    marked = [wording.tolerance(target) + marks.get(target.key, "") for target in suite.targets]
+    cells = [
         f"{len(suite.problems)} of {suite.available}",
-        budget,
+        str(len(set(suite.functions))),
+        wording.budget(suite),
         ", ".join([*marked, *_protocol(suite)]),
         next(text for key, text in reversed(_SOURCES.items()) if key in suite.sources),
-        *[suite.tuning or "?"] * _tuning_matters(results),
     ]
+    return [*cells, suite.tuning or "?"] if _tuning_matters(results) else cells
 
 
-def _joint_title(suites: list[SuiteInfo]) -> str:
+def _joint_title(suites: list[Suite]) -> str:
     """Several titles in few words: every variant in every dimension, or what they share once."""
     dimensions = {suite.dimension for suite in suites}
     variants = list(dict.fromkeys(suite.variant or "" for suite in suites))
@@ -193,9 +205,9 @@ def _joint_title(suites: list[SuiteInfo]) -> str:
     return latex(f"{opening} {'; '.join(rests)}")
 
 
-def _suites_tables(results: View) -> list[str]:
-    header = ["suites", "$N$", "problems", "budget", "targets", "optima"]
-    header += ["tuning"] * _tuning_matters(results)
+def _suites_table(results: View) -> Table:
+    header = ["suites", "$N$", "problems", "functions", "budget", "targets", "optima"]
+    header += ["tuning"] if _tuning_matters(results) else []
     body: list[Row] = []
     for experiment in results.study.experiments:
         suites = results.suites
@@ -213,11 +225,19 @@ def _suites_tables(results: View) -> list[str]:
             dimensions = sorted(n for suite in group for n in suite.dimensions if n)
             shown = wording.span(map(str, dimensions)) if dimensions else "mixed"
             body.append([_joint_title(group), shown, *size])
-    columns: list[str | Paragraph] = [Paragraph(0.32), "c", "r", "r", Paragraph(0.2), "l", "c"]
-    return [tabular(columns[: len(header)], [header], p) for p in chunks(body, _ROWS_A_PAGE)]
+    columns: list[str | Paragraph] = [Paragraph(0.28), *"crrr", Paragraph(0.19), *"lc"]
+    rows = [
+        {"suite": s.name, "title": s.title, "problems": len(s.problems), "tuning": s.tuning}
+        | {"functions": len(set(s.functions)), "budget": s.budget_rule or str(s.budget)}
+        | {"targets": " ".join(target.key for target in s.targets), "headline": s.headline}
+        for s in results.study.suites
+        if s in results.suites or not results.settings.suites
+    ]
+    parts = [tabular(columns[: len(header)], [header], p) for p in chunks(body, _ROWS_A_PAGE)]
+    return Table(pd.DataFrame(rows), parts)
 
 
-def _among(results: View, suites: list[SuiteInfo]) -> str:
+def _among(results: View, suites: list[Suite]) -> str:
     """Suites of the main comparison, by their family where all of it is meant."""
     parts: list[str] = []
     for family in by_family(suites):
@@ -226,36 +246,22 @@ def _among(results: View, suites: list[SuiteInfo]) -> str:
     return "As above: " + ", ".join(parts)
 
 
-def _scope(results: View, solver: SolverInfo) -> str:
-    """The solver's own limits, and where it was not run."""
-    places = []
-    for family in results.families().values():
-        missed = [
-            suite for suite in family.suites if not results.applies(solver, *alone(suite).cases)
+def _solvers_table(results: View, solvers: Sequence[SolverInfo]) -> Table:
+    # The further entries of a solver, in other experiments, have its set-up.
+    solvers = [s for s in solvers if s in results.solvers or not results.entry(s.solver)]
+    header = ["solver", "random", "runs", "set-up"]
+    body = [
+        [
+            latex(shortened(solver.label, 200)),
+            "yes" if solver.random else "no",
+            "stored" if solver.stored else "new",
+            latex(shortened(solver.setup, 2000))
+            + (rf" \emph{{Its own limits: {latex(solver.limits)}.}}" if solver.limits else ""),
         ]
-        if len(missed) == len(family.suites) and family.key != "other":
-            places.append(family.phrase)
-        elif len(missed) > 3:
-            places.append(f"{counted(len(missed), 'suite')} of {family.phrase}")
-        else:
-            places += [alone(suite).name for suite in missed]
-    sentences = [f"Its own limits: {latex(solver.limits.rstrip('.'))}."] if solver.limits else []
-    sentences += [f"Not run on {'; '.join(places)}."] if places else []
-    return rf"\emph{{{' '.join(sentences)}}}" if sentences else ""
-
-
-def _solvers_tables(results: View, solvers: Sequence[SolverInfo]) -> list[str]:
-    any_stored = any(solver.stored for solver in solvers)
-    body = []
-    for solver in solvers:
-        in_main = solver in results.solvers
-        if in_main or not (solver.ours or results.entry(solver.solver)):
-            setup = latex(shortened(solver.setup, 2000))
-            kinds = ["yes" if solver.random else "no"]
-            kinds += ["stored" if solver.stored else "new"] * any_stored
-            scope = _scope(results, solver) if in_main else ""
-            body.append([latex(shortened(solver.label, 200)), *kinds, f"{setup} {scope}"])
-    header = ["solver", "random", *["runs"] * any_stored, "set-up"]
-    middle = ["c"] * (len(header) - 2)
-    columns: list[str | Paragraph] = [Paragraph(0.17), *middle, Paragraph(0.71 - 0.08 * any_stored)]
-    return [tabular(columns, [header], part) for part in pages(body, letters=85)]
+        for solver in solvers
+    ]
+    columns: list[str | Paragraph] = [Paragraph(0.17), "c", "c", Paragraph(0.64)]
+    fields = ("label", "random", "stored", "setup", "limits")
+    rows = [{"solver": s.key} | {name: getattr(s, name) for name in fields} for s in solvers]
+    parts = [tabular(columns, [header], part) for part in pages(body, letters=85)]
+    return Table(pd.DataFrame(rows), parts)

@@ -1,34 +1,33 @@
 """The share of (problem, target) pairs reached within 10N, 30N, 100N and 300N trials."""
 
 from collections.abc import Sequence
+from functools import partial
 from statistics import fmean
 
+import pandas as pd
+
 from exdirect.benchmark.statistics import MULTIPLES, Field, Lead, Share, leads, shares
+from exdirect.benchmark.statistics.share_table import lead_numbers
 from exdirect.report import wording
+from exdirect.report.grids import Block, Entry, solver_grid
 from exdirect.report.grouping import Pool, by_group, for_panels
-from exdirect.report.output import Output
-from exdirect.report.tabular import GAP, Row, chunks, grouped, spanning, tabular
+from exdirect.report.output import Output, Table, Tables, interval_numbers
+from exdirect.report.tabular import GAP, Row, chunks, tabular
 from exdirect.report.view import View
 from exdirect.report.wording import NOT_RUN, fraction, fraction_with
 
 _BUDGETS = [f"${multiple:g}N$" for multiple in MULTIPLES]
 _POOLS_A_PAGE = 24
-_ACROSS = 2
 
 
-def build(results: View, out: Output) -> None:
-    measured = []
+def tables(results: View) -> Tables:
+    found: Tables = {"shares": partial(_full_table, results)}
     for origin in results.origins:
-        pools = [p for p in for_panels(origin.suites) if any(map(any, _all(results, p).values()))]
-        measured += pools
-        rows = _tables(results, origin.key, pools, out)
-        out.say(f"shares:{origin.key}", _summary(results, origin, rows))
-    _headline(results, out)
-    _tables(results, "by-group", by_group(results.suites), out)
-    out.table("shares", *(_full_table(results, part) for part in chunks(measured, _ACROSS)))
+        found[f"shares-{origin.key}"] = partial(_table, results, for_panels(origin.suites), origin)
+    return found | {"shares-by-group": partial(_table, results, by_group(results.suites))}
 
 
-def _headline(results: View, out: Output) -> None:
+def findings(results: View, out: Output) -> None:
     """The least favourable fair comparisons: COCO's own protocol, and what no tuning has seen."""
     leading = []
     for family in results.families().values():
@@ -39,26 +38,29 @@ def _headline(results: View, out: Output) -> None:
         if unseen or family.key == "coco-constrained":
             rows = [_leads(results, pool) for pool in for_panels(family.suites)]
             if means := _means(rows):
-                leading.append(f"{means} trials on {'the unseen ' * unseen}{family.phrase}")
+                where = f"the unseen {family.phrase}" if unseen else family.phrase
+                leading.append(f"{means} trials on {where}")
     if leading:
         whose = f"The lead of {wording.name(results.subject)} over the best peer"
         out.say("headline", f"{whose}, in the share of targets, is {', and '.join(leading)}.")
 
 
-def _tables(results: View, name: str, pools: list[Pool], out: Output) -> list[list[Lead | None]]:
+def _table(results: View, pools: list[Pool], origin: Pool | None = None) -> Table:
     found = {pool: cells for pool in pools if any(cells := _leads(results, pool))}
-    parts = chunks(list(found.items()), _POOLS_A_PAGE)
-    out.table(f"shares-{name}", *(_lead_table(results, part) for part in parts))
-    return list(found.values())
+    rows = [
+        {"suites": pool.members, "multiple": multiple} | lead_numbers(lead)
+        for pool, cells in found.items()
+        for multiple, lead in zip(MULTIPLES, cells, strict=True)
+        if lead
+    ]
+    parts = [_lead_table(results, part) for part in chunks(list(found.items()), _POOLS_A_PAGE)]
+    said = {f"shares:{origin.key}": _summary(results, origin, [*found.values()])} if origin else {}
+    return Table(pd.DataFrame(rows), parts, findings=said)
 
 
 def _field(results: View, pool: Pool) -> Field:
     keys = [solver.key for solver in results.solvers]
     return results.outcomes.field(pool.names, results.profiled(pool), keys, group=pool.group)
-
-
-def _all(results: View, pool: Pool) -> dict[str, list[Share | None]]:
-    return {key: shares(sample) for key, sample in _field(results, pool).items()}
 
 
 def _leads(results: View, pool: Pool) -> list[Lead | None]:
@@ -76,40 +78,41 @@ def _lead_table(results: View, pools: Sequence[tuple[Pool, list[Lead | None]]]) 
         return wording.bold(text) if lead.clear else text
 
     def peer(lead: Lead) -> str:
-        return fraction(lead.best.value) + f" {results.name(lead.peer)}" * (lead.best.value > 0)
+        return f"{fraction(lead.best.value)} {results.name(lead.peer) if lead.best.value else ''}"
 
     body: list[Row] = []
+    whole = {}
     for pool, cells in pools:
-        own = map(_share, _all(results, pool)[results.subject.key])
+        field = _field(results, pool)
+        own = map(_share, shares(field[results.subject.key]))
+        last = max(multiple for multiple, cell in zip(MULTIPLES, cells, strict=True) if cell)
+        whole[pool] = [key for key, sample in field.items() if any(shares(sample, [last]))]
         body += [
             GAP,
             [pool.name, *own],
             [r"\quad best peer", *(peer(cell) if cell else NOT_RUN for cell in cells)],
             [r"\quad lead", *(difference(cell) if cell else NOT_RUN for cell in cells)],
         ]
-    return tabular("lllll", [[f"{wording.name(results.subject)} on", *_BUDGETS]], body[1:])
+    peers = [s for s in results.solvers if s.key in results.outcomes.peers(results.subject.key)]
+    notes = results.left_out(whole, peers, "at the larger budgets, which it did not have")
+    return tabular("lllll", [[f"{wording.name(results.subject)} on", *_BUDGETS]], body[1:], notes)
 
 
-def _full_table(results: View, pools: Sequence[Pool]) -> str:
-    columns = [_all(results, pool) for pool in pools]
-    absent = [spanning(wording.NOT_APPLICABLE, len(MULTIPLES))]
-    body = [
-        [
-            wording.name(solver),
-            *(
-                cell
-                for column in columns
-                for cell in (map(_share, column[solver.key]) if solver.key in column else absent)
-            ),
+def _full_table(results: View) -> Table:
+    def entry(cells: list[Share | None]) -> Entry:
+        rows = [
+            {"multiple": multiple, "share": cell.value} | interval_numbers("share", cell.interval)
+            for multiple, cell in zip(MULTIPLES, cells, strict=True)
+            if cell
         ]
-        for solver in results.solvers
-        if any(solver.key in column for column in columns)
-    ]
-    header = [
-        *grouped([(pool.name, len(MULTIPLES)) for pool in pools]),
-        ["solver", *_BUDGETS * len(pools)],
-    ]
-    return tabular("l" + r"@{\quad}llll" * len(pools), header, body)
+        return Entry(list(map(_share, cells)), rows)
+
+    blocks = []
+    for pool in (pool for origin in results.origins for pool in for_panels(origin.suites)):
+        entries = {key: entry(shares(sample)) for key, sample in _field(results, pool).items()}
+        if any(each.numbers for each in entries.values()):
+            blocks.append(Block(pool, pool.name, entries))
+    return solver_grid(results, dict.fromkeys(_BUDGETS, "l"), blocks, across=2)
 
 
 def _means(rows: list[list[Lead | None]]) -> str:

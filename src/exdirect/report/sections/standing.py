@@ -1,18 +1,22 @@
 """How the report's subject stands in each suite: its rank, and its test against the best other."""
 
 from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import pandas as pd
 
 from exdirect.benchmark.statistics import Duel, Standing, head_to_head, shortfall
 from exdirect.report import wording
 from exdirect.report.grouping import Pool, alone, headline
-from exdirect.report.output import Output
+from exdirect.report.output import Table, Tables, duel_numbers
 from exdirect.report.tabular import RULE, Row, chunks, grouped, heading, spanning, tabular
 from exdirect.report.view import View
 from exdirect.report.wording import LIMITED, number, out_of, percent
 
 _ROWS_A_PAGE = 56
 _COLUMNS = ("suite", "problems", "target", "rank", "solved")
-_TEST_COLUMNS = ("solver", "solved", "W--T--L", "$p$", "verdict")
+_TEST_COLUMNS = ("solver", "solved", *wording.TESTED)
 
 
 @dataclass(frozen=True)
@@ -33,17 +37,41 @@ class Place:
         return f"{self.own.rank} of {len(self.others) + 1}"
 
 
-def build(results: View, out: Output) -> None:
+def tables(results: View) -> Tables:
+    return {"standing": partial(_table, results)}
+
+
+def _table(results: View) -> Table:
     body: list[Row] = []
+    rows, findings = [], {}
+    ranked: dict[Pool, list[str]] = {}
     for origin in results.origins:
         if results.origins[1:]:
-            body += [*[RULE] * bool(body), heading(wording.capitalised(origin.title), 10)]
+            body += [RULE] if body else []
+            body.append(heading(wording.capitalised(origin.title), len(_COLUMNS + _TEST_COLUMNS)))
         places = {pool: _place(results, pool) for pool in map(alone, origin.suites)}
         body += [_row(results, pool, place) for pool, place in places.items()]
-        out.say(f"rank:{origin.key}", _summary(results, origin, [*filter(None, places.values())]))
-    titles = [(wording.name(results.subject), 2), ("against the best other solver", 5)]
+        rows += [_numbers(pool, place) for pool, place in places.items()]
+        findings[f"rank:{origin.key}"] = _summary(results, origin, [*filter(None, places.values())])
+        ranked |= {pool: [s.solver for s in own.others] for pool, own in places.items() if own}
+    titles = [(wording.name(results.subject), 2), ("against the best other solver", 6)]
     header = [*grouped(titles, lead=3), [*_COLUMNS, *_TEST_COLUMNS]]
-    out.table("standing", *(tabular("lrlrrlrcrl", header, p) for p in chunks(body, _ROWS_A_PAGE)))
+    notes = results.left_out(ranked, results.others)
+    if any(row.get("limited") for row in rows):
+        notes.append(wording.LIMITED_NOTE)
+    columns = "lrlrrlr" + "".join(wording.TESTED.values())
+    parts = [tabular(columns, header, part, notes) for part in chunks(body, _ROWS_A_PAGE)]
+    return Table(pd.DataFrame(rows), parts, findings=findings)
+
+
+def _numbers(pool: Pool, place: Place | None) -> dict[str, Any]:
+    row = {"suite": pool.key, "problems": pool.size, "target": pool.suites[0].headline}
+    if place:
+        row |= {"rank": place.own.rank, "score": place.own.score, "solved": place.own.share}
+    if place and place.best and place.duel:
+        row |= {"best_other": place.best.solver, "best_other_solved": place.best.share}
+        row |= {"limited": place.own.limited or place.best.limited} | duel_numbers(place.duel)
+    return row
 
 
 def _place(results: View, pool: Pool) -> Place | None:
@@ -60,7 +88,8 @@ def _place(results: View, pool: Pool) -> Place | None:
     # One that had fewer trials makes a weak test, so it is chosen only if it is further ahead.
     least = min(duels[best.solver].effect, 0) if best else 1
     for each in others:
-        if results.outcomes.covers(each.solver, pool.key) and duels[each.solver].effect < least:
+        eligible = not ranked or results.outcomes.covers(each.solver, pool.key)
+        if eligible and duels[each.solver].effect < least:
             best, least = each, duels[each.solver].effect
     return Place(own, ranked, best, duels[best.solver] if best else None)
 
@@ -71,18 +100,18 @@ def _solved(standing: Standing) -> str:
 
 def _row(results: View, pool: Pool, place: Place | None) -> Row:
     (suite,) = pool.suites
-    target = wording.tolerance(headline(suite)) + r"$^\S$" * suite.best_found
+    target = wording.tolerance(headline(suite)) + (r"$^\S$" if suite.best_found else "")
     cells = [pool.name, wording.integer(pool.size), target]
     if place is None:
         ran = results.applies(results.subject, *pool.cases)
-        return [*cells, spanning("no solver reached the target" if ran else "not run", 7, "l")]
+        return [*cells, spanning("no solver reached the target" if ran else "not run", 8, "l")]
     if place.own.rank is None:
         cells.append(spanning(shortfall(place.own.solver, results.field(pool)), 2, "r"))
     else:
-        rank = "=" * place.is_shared + place.rank
+        rank = f"={place.rank}" if place.is_shared else place.rank
         cells += [wording.bold(rank) if place.own.rank == 1 else rank, _solved(place.own)]
     if place.best is None or place.duel is None:
-        return [*cells, spanning("no other ran them all", 5, "l")]
+        return [*cells, spanning("no other ran any of them", 6, "l")]
     # Among solvers that all solved nothing, none is the best.
     best = results.name(place.best.solver) if place.best.share else "none succeeds"
     return [*cells, best, _solved(place.best), *wording.tested(place.duel)]
@@ -106,11 +135,12 @@ def _summary(results: View, origin: Pool, places: list[Place]) -> str:
             if worse
             else "not clearly different from"
         )
-        rank = f"{'shared ' * ranked[0].is_shared}rank {ranked[0].rank}"
+        rank = f"{'shared rank' if ranked[0].is_shared else 'rank'} {ranked[0].rank}"
         return f"On {origin.phrase}, {subject} has {rank}, and is {test} the best other solver."
-    kind = origin.title.split()[0] + " " if origin.title != "all suites" else ""
+    noun = "further suite" if results.origins[1:] else "suite"
+    noun = "outside suite" if origin.key == "outside" else noun
     firsts = [place for place in ranked if place.own.rank == 1]
-    where = out_of(len(firsts), len(origin.suites), f"{kind}suite")
+    where = out_of(len(firsts), len(origin.suites), noun)
     if shared := sum(place.is_shared for place in firsts):
         where += f" (jointly on {number(shared)})"
     return (

@@ -1,13 +1,19 @@
 """The solvers' own CPU time: the one table that differs between reruns of a study."""
 
+from functools import partial
+
 from exdirect.benchmark.statistics.samples import MAIN
 from exdirect.report import wording
-from exdirect.report.output import Output
+from exdirect.report.output import Table, Tables
 from exdirect.report.tabular import tabular
 from exdirect.report.view import View
 
 
-def build(results: View, out: Output) -> None:
+def tables(results: View) -> Tables:
+    return {"timings": partial(_table, results)}
+
+
+def _table(results: View) -> Table:
     timings = results.summary.timings.dropna(subset=["seconds"])
     chosen = timings["suite"].isin([suite.name for suite in results.suites])
     timed = timings[(timings["experiment"] == MAIN) & chosen]
@@ -23,10 +29,11 @@ def build(results: View, out: Output) -> None:
         for s in results.solvers
         if s.key in own
     ]
-    if not cells:
-        return
     half = -(-len(cells) // 2)
     right = [*cells[half:], [""] * 3]
     header = ["solver", "trials", r"$\mu$s a trial"] * 2
     body = [first + second for first, second in zip(cells[:half], right, strict=False)]
-    out.table("timings", tabular(r"lrr@{\qquad\qquad}lrr", [header], body))
+    untimed = [solver.label for solver in results.solvers if solver.key not in own]
+    notes = [f"Left out (no stored time): {'; '.join(untimed)}."] if untimed else []
+    numbers = totals.assign(own_microseconds_per_trial=own).reset_index()
+    return Table(numbers, [tabular(r"lrr@{\qquad\qquad}lrr", [header], body, notes)])
