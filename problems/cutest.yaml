@@ -2,7 +2,7 @@
 defaults:
   family: cutest
   kind: relative
-  tolerances: [1e-1, 1e-2, 1e-3, 1e-4]
+  tolerances: [1e-2, 1e-3, 1e-4]
   outside: true
   libraries: [optiprofiler]
 suites:

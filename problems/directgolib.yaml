@@ -4,7 +4,6 @@ defaults:
   tolerances: [1e-4]
   outside: true
 suites:
-  # All but s253, of which one random point in 2,000 is optimal.
   directgolib:
     title: DIRECTGOLib
     family: directgolib
@@ -32,17 +31,18 @@ suites:
       directgolib/p6, directgolib/p7, directgolib/p8, directgolib/p9, directgolib/p10,
       directgolib/p11, directgolib/p12, directgolib/p13, directgolib/p14, directgolib/p15,
       directgolib/p16, directgolib/s224, directgolib/s231, directgolib/s232, directgolib/s250,
-      directgolib/s251, directgolib/s268, directgolib/s277, directgolib/s278, directgolib/s279,
-      directgolib/s280, directgolib/s331, directgolib/s340, directgolib/s354, directgolib/s359,
-      directgolib/s365mod, directgolib/tproblem-2, directgolib/tproblem-3, directgolib/tproblem-4,
-      directgolib/tproblem-5, directgolib/tproblem-6, directgolib/tproblem-7,
-      directgolib/tproblem-8, directgolib/zecevic2, directgolib/zecevic3, directgolib/zecevic4,
-      directgolib/zy2
+      directgolib/s251, directgolib/s253, directgolib/s268, directgolib/s277, directgolib/s278,
+      directgolib/s279, directgolib/s280, directgolib/s331, directgolib/s340, directgolib/s354,
+      directgolib/s359, directgolib/s365mod, directgolib/tproblem-2, directgolib/tproblem-3,
+      directgolib/tproblem-4, directgolib/tproblem-5, directgolib/tproblem-6,
+      directgolib/tproblem-7, directgolib/tproblem-8, directgolib/zecevic2, directgolib/zecevic3,
+      directgolib/zecevic4, directgolib/zy2
     ]
   classics:
     title: Problems of Jones, Perttunen and Stuckman
     family: classics
-    tuning: unseen
+    tuning: tuned
+    tuning_note: Tuning saw the functions of Shekel, Hartman and Shubert.
     problems: [
       directgolib/shekel5, directgolib/shekel7, directgolib/shekel10, directgolib/hartman3,
       directgolib/hartman6, directgolib/goldstein_and_price, directgolib/branin, directgolib/hump,

@@ -4,7 +4,7 @@ suites:
     title: Engineering designs
     family: engineering
     kind: relative
-    tolerances: [1e-1, 1e-2, 1e-3, 1e-4]
+    tolerances: [1e-2, 1e-3, 1e-4]
     outside: true
     tuning: tuned
     tuning_note: Tuning used the spring and problems of the cantilever's form, and none of the other nine.

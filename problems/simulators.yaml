@@ -1,5 +1,6 @@
-# Real simulators, each 1 at the centre of its box and 0 at its best known point. They need the extra
-# `simulators`. No tuning may use them: they are the suite that the solvers have never seen.
+# Real simulators, each 0 at its best known point and 1 at the centre of its box, or 100 with -x100.
+# The factors keep random points from the targets. They need the extra `simulators`.
+# No tuning may use them: they are the suite that the solvers have never seen.
 suites:
   simulators:
     title: Simulators
@@ -10,8 +11,9 @@ suites:
     libraries: [pints, fcmaes]
     tuning: unseen
     problems: [
-      pints-fitzhugh-nagumo/1..2, pints-goodwin/1..2, pints-hes1/1..2, pints-hodgkin-huxley/1..2,
-      pints-logistic/1..2, pints-lotka-volterra/1..2, pints-repressilator/1..2, pints-sir/1..2,
+      pints-fitzhugh-nagumo-x10/1..2, pints-goodwin/1..2, pints-hes1-x10/1..2,
+      pints-hodgkin-huxley-x10/1..2, pints-logistic-x100/1..2, pints-lotka-volterra/1..2,
+      pints-repressilator-x100/1..2, pints-sir-x100/1..2,
       gtop/cassini-1, gtop/cassini-2, gtop/gtoc-1, gtop/messenger, gtop/messenger-full,
-      gtop/rosetta, gtop/sagas
+      gtop/rosetta, gtop/sagas-x100
     ]

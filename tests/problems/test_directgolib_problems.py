@@ -124,7 +124,7 @@ def test_the_suites_have_every_problem_with_a_published_count_and_nine_classics(
         assert set(counts) <= set(listed)
     assert [load(name).n_constraints for name in SUITES["classics"]["problems"]] == [0] * 9
     every = {f"directgolib/{name.lower()}" for name in directgolib.NAMES}
-    assert every - {*listed, *SUITES["classics"]["problems"]} == {"directgolib/s253"}
+    assert every == {*listed, *SUITES["classics"]["problems"]}
 
 
 def test_problems_with_one_objective_are_one_function():

@@ -20,6 +20,7 @@ from exdirect.problems import (
     squares,
 )
 from exdirect.problems.problem import Problem
+from exdirect.support.arrays import Floats
 from exdirect.support.checks import choose
 
 _SINGLE: dict[str, Callable[[], Problem]] = {
@@ -49,6 +50,8 @@ _NUMBERED: dict[str, Callable[[int], Problem]] = {
     },
 }
 _COCO = re.compile(rf"({'|'.join(coco.FUNCTIONS)})-([0-9]+)d-f([0-9]+)/([0-9]+)")
+# These families are 1 at the centre of the box. With a suffix such as -x100, they are 100 there.
+_MAGNIFIED = re.compile(r"((?:gtop/|pints-|squares-)[\w-]+)-x(10{1,9})(/[0-9]+)?")
 
 
 def load(name: str) -> Problem:
@@ -66,6 +69,8 @@ def load(name: str) -> Problem:
     key = re.sub(r"/g(\d)$", r"/g0\1", name.strip().lower())  # pymoo writes g6 for g06.
     if found := _COCO.fullmatch(key):
         return coco.generate(found[1], *map(int, found.groups()[1:]))
+    if found := _MAGNIFIED.fullmatch(key):
+        return _magnified(load(found[1] + (found[3] or "")), int(found[2]), key)
     family, _, digits = key.partition("/")
     number = int(digits) if re.fullmatch(r"0*[1-9][0-9]*", digits) else None
     if family in _NUMBERED and number:
@@ -77,3 +82,18 @@ def load(name: str) -> Problem:
     for each, first in coco.FIRST_FUNCTION.items():
         makers[f"{each}-5d-f{first}/1"] = partial(coco.generate, each, 5, first, 1)
     return makers[choose("problem", key, makers)]()
+
+
+def _magnified(problem: Problem, factor: int, name: str) -> Problem:
+    """The same optimum of 0, so every absolute target is that much stricter."""
+    return Problem(
+        partial(_times, factor, problem.objective),
+        problem.bounds,
+        optimum=problem.optimum,
+        name=name,
+        instance_of=re.sub("/[0-9]+$", "", problem.name),
+    )
+
+
+def _times(factor: int, objective: Callable[[Floats], float], x: Floats) -> float:
+    return factor * objective(x)
