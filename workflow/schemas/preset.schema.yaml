@@ -8,17 +8,16 @@ properties:
   preset: {type: string, description: "The name of a file in config/, or a file's path; for --config."}
   renew: {type: [string, array], items: {type: string}, minItems: 1, description: For --config.}
   against: {type: string, minLength: 1}
-  record_levels: {enum: [90, 9, 3, 1], default: 90}
-  seed: {type: integer, minimum: 0, default: 0}
+  record_levels: {enum: [90, 9, 3, 1]}
+  seed: {type: integer, minimum: 0}
   seeds: {type: integer, minimum: 1}
   budget: {type: [number, string]}
-  time_limit: {type: number, exclusiveMinimum: 0, default: 120}
-  job_trials: {type: integer, minimum: 1, default: 100000000}
+  time_limit: {type: number, exclusiveMinimum: 0}
+  job_trials: {type: integer, minimum: 1}
   solvers: {$ref: "#/$defs/solvers"}
   suites: {$ref: "#/$defs/suites"}
   experiments:
     type: object
-    default: {}
     additionalProperties:
       type: object
       additionalProperties: false

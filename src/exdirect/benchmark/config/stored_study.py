@@ -148,26 +148,6 @@ class StoredStudy:
             if ((runs["status"] == "timeout") & runs["suite"].isin(suites)).any():
                 raise self.unfair("time_limit", f"{limit:g}", f"{self.study.time_limit:g}", where)
 
-    def require_runs(self, entry: Entry, suite: Suite, where: str) -> None:
-        """Refuse unless it has the runs of that solver entry on just that suite."""
-        key, experiments = entry.key, self.study.experiments.values()
-        if not any(key in each.solvers and suite.name in each.suites for each in experiments):
-            raise StudyError(
-                f"{where}: {self.folder} has no runs of {key} on {suite.name}. "
-                "Renew that solver too, or the whole reference."
-            )
-        if (limits := self.study.solver(key).limits) != entry.limits:
-            raise StudyError(
-                f"{where}: the limits of {key} in {self.folder} ({limits or 'none'}) are not the "
-                f"preset's ({entry.limits or 'none'}). Restore them, or renew that solver too."
-            )
-        then, now = _design(self.study.suite(suite.name)), _design(suite)
-        if changed := [name for name in now if now[name] != then[name]]:
-            raise StudyError(
-                f"{where}: the {' and '.join(changed)} of {suite.name} are not those in "
-                f"{self.folder}. Renew the whole reference."
-            )
-
 
 def open_study(given: str, layout: Layout, own_results: Path, where: str) -> StoredStudy:
     """The stored study of that name, or the one in that folder."""
@@ -210,14 +190,3 @@ def _with_targets_of(suite: Suite, origins: Mapping[str, Suite]) -> Suite:
     targets = tuple(Target.joined(parts, key) for key, parts in rungs.items())
     headline = ladders.pop()[0] if len(ladders) == 1 else PER_PROBLEM
     return replace(suite, targets=targets, headline=headline)
-
-
-def _design(suite: Suite) -> dict[str, Any]:
-    tolerances = [[each.on(problem) for each in suite.targets] for problem in suite.problems]
-    return {
-        "problems": suite.problems,
-        "budgets": suite.rule,
-        "seeds": suite.seeds,
-        "protocol": suite.protocol,
-        "targets": ([each.key for each in suite.targets], tolerances, suite.by_value),
-    }

@@ -23,32 +23,14 @@ class Suite:
     """Problems with their targets, protocol and budget.
 
     A file defines it, a preset sizes it, and the summary adds what the problems and the runs
-    showed: `dimension` and the attributes after it. Tuples of values follow `problems`.
+    showed: `dimension` and the attributes after it. docs/formats.md describes those that a summary
+    stores. Tuples of values follow `problems`.
 
     Attributes:
-        name: Equal to `definition`, unless an experiment runs the suite at a size of its own: then
-            it is "definition@experiment".
-        available: How many problems the definition has.
-        headline: The key of the target by which solvers are ranked.
-        outside: The problems were not written for this package.
-        tuning: What tuning saw of it: "unseen", other "instances" of its functions, results that
-            "guided" the design, or the problems that it was "tuned" on. None if it does not say.
-        functions: The function that each problem is an instance or variant of.
-        groups: The group of each problem's function, as COCO has them, or "".
-        budget: The largest of `budgets`, which follow `budget_rule`, such as "300N", if it is set.
-        cut: The keys of the solvers whose runs were made with a larger budget, and cut to this one.
-        seeds: Runs of a random solver on each problem.
+        budgets: Until the dimensions are known, only ceilings that a stored study sets.
         series: The problems of each numbered range in the definition, and each single one.
         libraries: The modules that its problems need.
         stated: The keys that its definition gives.
-        dimension: None if the problems differ in it.
-        optima: The values from which targets are measured. None where no optimum is known and no
-            run was feasible.
-        sources: Where each of those comes from: "proven", "best-known" or "best-found".
-        scales: The unit of a tolerance: a target's level is optimum + tolerance · scale.
-        best: The least feasible value of any run, or None.
-        noisy: Some problem has noise, its own or the protocol's.
-        with_equalities: The problems on which their tolerance lets runs go below the optimum.
     """
 
     name: str

@@ -10,20 +10,7 @@ from exdirect.benchmark.suites.suite import Suite
 
 @dataclass(frozen=True)
 class SolverInfo:
-    """A solver with one setting of its parameters.
-
-    Attributes:
-        key: Equal to `solver` when there are no `params`.
-        ours: It is one of this package's own methods.
-        params: Only those that differ from the solver's defaults.
-        own: Its file is in the study's solvers/ folder.
-        stored: The name of the stored study from which its runs come; None if they were made here.
-        commit: That of the study which made its runs, as are the libraries' `versions`.
-        limits: Its own budget, suites and largest dimension in words; empty if it has none.
-        has_records: False for runs that format 1 stored.
-        defaults: Of the solver's parameters, as far as JSON holds them; empty before format 3.
-        plans_by_budget: It declares that its trials depend on the budget that it is told.
-    """
+    """A solver with one setting of its parameters; docs/formats.md describes the fields."""
 
     key: str
     solver: str
@@ -52,14 +39,7 @@ class Experiment:
 
 @dataclass(frozen=True)
 class Study:
-    """What was run, and with which software.
-
-    Attributes:
-        seed: With a solver's name, the problem and the replicate, it gives a run's seed.
-        against: The stored study whose solvers stand beside those run here.
-        record_levels: The levels a decade by which records were thinned; None in format 1.
-        cautions: Sentences on where the study could not do as it was asked.
-    """
+    """What was run, and with which software; docs/formats.md describes the fields."""
 
     preset: str
     versions: dict[str, str]
