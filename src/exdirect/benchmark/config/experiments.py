@@ -1,5 +1,6 @@
 """A preset's experiments: their solver entries, and their suites at the size that it gives."""
 
+from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import product
@@ -82,9 +83,9 @@ def _check_fairness(
                 "every solver has that few."
             )
     for name, join in preset.joins.items():
-        for reason, problem in {v: k for k, v in reversed(join.apart.items())}.items():
-            others = list(join.apart.values()).count(reason) - 1
-            which = f"{problem} and {others} more" if others else problem
+        for reason, count in Counter(join.apart.values()).items():
+            problem = next(key for key, its in join.apart.items() if its == reason)
+            which = f"{problem} and {count - 1} more" if count > 1 else problem
             preset.cautions.append(f"No stored solver joins {name} on {which}: {reason}.")
     origins = {each.name for join in preset.joins.values() for each in join.origins.values()}
     for entry in preset.entries.values():
@@ -201,16 +202,12 @@ class _Reader:
         self.definitions = others | {name: suite}
 
     def sized(self, whole: Suite, size: Size, where: str) -> tuple[Suite, Join]:
-        suite, join, instances = (
-            whole.first(size.get("instances")),
-            Join(),
-            size.get("instances", 1),
-        )
-        suite = suite.judged_within(size.get("feasibility_tolerance"))
-        if self.preset.stored_field:
-            suite, join = self.preset.stored_field.join(suite)
-            if whole.optima and instances > 1 and whole.first(instances - 1) == whole:
-                raise self.preset.stored_field.unfair("instances", instances, "fewer", where)
+        instances, join = size.get("instances"), Join()
+        suite = whole.first(instances).judged_within(size.get("feasibility_tolerance"))
+        if stored := self.preset.stored_field:
+            suite, join = stored.join(suite)
+            if whole.optima and instances and instances > 1 and whole.first(instances - 1) == whole:
+                raise stored.unfair("instances", instances, "fewer", where)
         origins = join.origins.values()
         usual = Budget(max(suite.budgets)) if len(origins) == len(suite.problems) else suite.rule
         budget = size.get("budget", suite.rule if whole.optima else usual)

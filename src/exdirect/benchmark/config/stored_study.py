@@ -26,7 +26,7 @@ class Join:
 
     Attributes:
         origins: For each problem whose stored runs join, the stored suite that has them.
-        apart: For each other stored problem, why they do not.
+        apart: For each other problem, why none do.
         cut: A budget that applies only after the runs.
     """
 
@@ -74,6 +74,8 @@ class StoredStudy:
                     join.origins[problem] = stored
                     join.apart.pop(problem, None)
                     break
+            else:
+                join.apart.setdefault(problem, "the stored study has no runs on it")
         budgets = tuple(
             origin.budgets[origin.places[p]] if (origin := join.origins.get(p)) else MOST_TRIALS
             for p in suite.problems
