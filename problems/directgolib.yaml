@@ -39,7 +39,7 @@ suites:
       directgolib/zecevic4, directgolib/zy2
     ]
   classics:
-    title: Problems of Jones, Perttunen and Stuckman
+    title: Classics
     family: classics
     tuning: tuned
     tuning_note: Tuning saw the functions of Shekel, Hartman and Shubert.
