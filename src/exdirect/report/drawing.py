@@ -114,8 +114,8 @@ def write_page(
     replays: Sequence[Replay] = (),
     reference: Path | None = None,
 ) -> None:
-    results, _ = _open(summary, settings, reference)
-    write_text(file, document(results))
+    results, article = _open(summary, settings, reference, replays)
+    write_text(file, document(results, article.runs))
 
 
 def draw_previews(summary: Path, folder: Path) -> None:

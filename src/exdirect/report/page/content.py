@@ -1,35 +1,29 @@
-"""The data that the page's scripts read.
-
-Each suite's scores, ERTs, shares, intervals and convergence curves are computed here, by the
-statistics that the PDF uses. The scripts only pool suites and count hits into curves.
-"""
+"""The data that the page's scripts read: every run, since the reader chooses what is compared."""
 
 import base64
 import gzip
 import json
-import math
-from collections.abc import Iterable
+from collections import defaultdict
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from exdirect.benchmark import statistics as stats
 from exdirect.benchmark.names import COMPARE
-from exdirect.benchmark.statistics import ALL_TARGETS, Outcomes, Sample
+from exdirect.benchmark.reproduction import Reproduction
+from exdirect.benchmark.statistics import ALL_TARGETS, Outcomes
+from exdirect.benchmark.statistics.convergence_curves import POINTS_A_DECADE
 from exdirect.benchmark.suites.tuning import GRADES
-from exdirect.benchmark.summary import SolverInfo, SuiteInfo, try_command
+from exdirect.benchmark.summary import SolverInfo, Suite, try_command
+from exdirect.benchmark.summary.cautions import cautions
+from exdirect.benchmark.summary.tables import run_slices
 from exdirect.report.grouping import alone
+from exdirect.report.page.pictures import pictures
 from exdirect.report.view import View
 from exdirect.support.names import counted
 
 Json = dict[str, Any]
 
-# A single run's gaps are stored as whole numbers of these steps a decade, which is to about 1%.
-GAP_STEPS = 200
-# A single run is drawn down to this share of the tightest tolerance, and up to the largest gap.
-BELOW_FLOOR = 0.01
-LARGEST_GAP = 1e100
 # With more suites than this, and none ordered in `figures`, the page opens on the first family.
 MOST_SUITES_AT_FIRST = 6
 
@@ -38,26 +32,34 @@ _TARGET_NOTES = {
     "absolute": "A target is reached by a feasible value within the tolerance of the optimum.",
     "relative": "A target is reached by a feasible value within that percentage of the optimum.",
     "reduction": "A target is reached when no more than that share of the starting gap is left.",
+    "mixed": "Each problem has the target of its own suite.",
     "distance": "A target is reached by a feasible trial near the global minimiser.",
 }
 
 
-def content(results: View) -> Json:
-    outcomes, first = results.outcomes, _first_suites(results)
-    others = [s for s in outcomes.study.suites_of("main") if s not in results.suites]
-    keys = [solver.key for solver in results.solvers]
-    failures = _failures(results)
+def content(results: View, reproduction: Reproduction | None) -> Json:
+    first = _first_suites(results)
+    others = [s for s in results.study.suites_of("main") if s not in results.suites]
+    suites = [*results.suites, *others]
+    homes = {problem: suite.name for suite in reversed(suites) for problem in suite.problems}
+    failures = results.runs[results.runs["status"] != "ok"]
     return {
-        "provenance": _provenance(results),
+        "provenance": " ".join([_provenance(results), *cautions(results.summary)]),
         "multiples": stats.MULTIPLES,
-        "confidence": f"{stats.CONFIDENCE:.0%}",
-        "gapSteps": GAP_STEPS,
+        "confidence": stats.CONFIDENCE,
+        "fewestFunctions": stats.FEWEST_FUNCTIONS,
+        "pointsADecade": POINTS_A_DECADE,
         "solvers": [_solver(results, solver) for solver in results.solvers],
         "suites": [
-            _suite(outcomes, suite, keys, failures)
+            _suite(results, suite, failures[failures["suite"] == suite.name])
             | {"shown": suite.name in first, "profiled": _profiled(results, suite)}
-            for suite in [*results.suites, *others]
+            for suite in suites
         ],
+        "placed": {
+            problem: {"suite": homes[problem], "pictures": _packed(own)}
+            for problem, own in pictures(results, reproduction).items()
+            if problem in homes
+        },
     }
 
 
@@ -68,7 +70,7 @@ def _first_suites(results: View) -> list[str]:
     return [suite.name for suite in suites]
 
 
-def _profiled(results: View, suite: SuiteInfo) -> str:
+def _profiled(results: View, suite: Suite) -> str:
     """The targets behind the PDF's data profiles and shares."""
     return ALL_TARGETS if results.profiled(alone(suite)) == ALL_TARGETS else suite.headline
 
@@ -95,6 +97,8 @@ def _solver(results: View, solver: SolverInfo) -> Json:
         "label": solver.label,
         "setup": " ".join([solver.setup, solver.limits]).strip(),
         "stored": solver.stored is not None,
+        "hasRecords": solver.has_records,
+        "plansByBudget": solver.plans_by_budget,
         "colour": line.colour,
         "dashes": line.dashes,
         "highlighted": line.highlighted,
@@ -104,10 +108,26 @@ def _solver(results: View, solver: SolverInfo) -> Json:
     }
 
 
-def _suite(outcomes: Outcomes, suite: SuiteInfo, keys: list[str], failures: pd.DataFrame) -> Json:
-    """A suite. Every list by solver is in the order of `keys`, with None where it has nothing."""
-    targets = [target.key for target in suite.targets]
-    failed = failures[failures["suite"] == suite.name]
+def _suite(results: View, suite: Suite, failures: pd.DataFrame) -> Json:
+    """Every list by solver is in the order of `results.solvers`."""
+    outcomes, keys = results.outcomes, [solver.key for solver in results.solvers]
+    records = {key: outcomes.records(key, suite.name) for key in keys}
+    skipped = failures[failures["status"] == "not-applicable"].groupby("solver")["message"].first()
+    # This is needed only once the reader opens the suite.
+    detail = {
+        "gapName": _GAP_NAMES.get(suite.kind, "gap to the optimum"),
+        "byValue": suite.by_value,
+        "floor": stats.gap_floor(suite),
+        "optima": suite.optima,
+        "scales": suite.scales,
+        "notes": list(map(_problem_note, suite.dimensions, suite.optima, suite.sources)),
+        "tolerances": [
+            [target.tolerance for target in suite.targets_on(problem) if target.by_value]
+            for problem in suite.problems
+        ],
+        "records": [_records(records[key], suite) for key in keys],
+        "failures": [_failures(outcomes, failures[failures["solver"] == key]) for key in keys],
+    }
     return {
         "name": suite.name,
         "title": suite.title,
@@ -115,17 +135,19 @@ def _suite(outcomes: Outcomes, suite: SuiteInfo, keys: list[str], failures: pd.D
         "notes": _notes(suite),
         "problems": suite.problems,
         "dimensions": suite.dimensions,
-        "targets": targets,
+        "functions": suite.functions,
+        "budget": suite.budget_rule or suite.budget,
+        "budgets": suite.budgets,
+        "noisy": suite.noisy,
+        "targets": [target.key for target in suite.targets],
         "headline": suite.headline,
-        "runs": [_runs(outcomes, key, suite) for key in keys],
-        "standings": {
-            target: _standings(outcomes, suite, target, keys) for target in [*targets, ALL_TARGETS]
-        },
-        "detail": _packed(_detail(outcomes, suite, keys, failed)),
+        "runs": [_runs(outcomes, key, suite, records[key]) for key in keys],
+        "skipped": [skipped.get(key) for key in keys],
+        "detail": _packed(detail),
     }
 
 
-def _notes(suite: SuiteInfo) -> list[str]:
+def _notes(suite: Suite) -> list[str]:
     budget = suite.budget_rule or f"{suite.budget:,}"
     notes = [f"{counted(len(suite.problems), 'problem')}, with a budget of {budget} trials."]
     notes.append(_TARGET_NOTES[suite.kind])
@@ -146,111 +168,53 @@ def _notes(suite: SuiteInfo) -> list[str]:
     return notes
 
 
-def _places(suite: SuiteInfo, problems: Iterable[str]) -> np.ndarray:
-    return pd.Index(suite.problems).get_indexer(pd.Index(problems))
+def _problem_note(dimension: int | None, optimum: float | None, source: str) -> str:
+    size = f"{counted(dimension, 'variable')}. " if dimension else ""
+    if optimum is None:
+        return f"{size}No optimum is known and no run was feasible, so there are no targets."
+    return f"{size}The {source} optimum is {optimum}."
 
 
-def _runs(outcomes: Outcomes, key: str, suite: SuiteInfo) -> Json | None:
-    """Columns with an entry a run. `hits` has one for each target, with 0 for a miss."""
-    samples = [outcomes.sample(key, [suite.name], target.key) for target in suite.targets]
-    first = samples[0]
-    if not len(first):
+def _runs(
+    outcomes: Outcomes, key: str, suite: Suite, records: pd.DataFrame
+) -> list[list[list[int]]] | None:
+    """For each problem, each run's seed, budget, trials and hits, with 0 for a miss."""
+    sample = outcomes.sample(key, [suite.name], ALL_TARGETS)
+    if not len(sample):
         return None
-    return {
-        "complete": outcomes.covers(key, suite.name),
-        "problem": _whole(_places(suite, first.problem)),
-        "seed": _whole(first.seed),
-        "budget": _whole(first.budget),
-        "spent": _whole(np.max([sample.trials for sample in samples], axis=0)),
-        "hits": [_whole(np.where(sample.success, sample.hit, 0)) for sample in samples],
-    }
+    # A noisy run goes on after its last hit, which only its records tell.
+    spent = records.groupby(["problem", "seed"])["spent"].first().to_dict()
+    runs: dict[str, dict[int, list[int]]] = {problem: {} for problem in suite.problems}
+    columns = sample.seed, sample.budget, sample.trials, sample.trials * sample.success
+    numbers = (column.astype(int).tolist() for column in columns)
+    for problem, seed, budget, trials, hit in zip(sample.problem.tolist(), *numbers, strict=True):
+        run = runs[problem].setdefault(seed, [seed, budget, spent.get((problem, seed), 0)])
+        run[2] = max(run[2], trials)
+        run.append(hit)
+    return [list(own.values()) for own in runs.values()]
 
 
-def _standings(
-    outcomes: Outcomes, suite: SuiteInfo, target: str, keys: list[str]
-) -> list[Json | None]:
-    """Each solver's figures at a target, with its `margins` over the solvers before it.
+def _records(records: pd.DataFrame, suite: Suite) -> list[dict[int, Any]]:
+    """For each problem and seed, the records' trials and their values."""
+    heads, slices = run_slices(records, ["problem", "seed"])
+    columns = records["trial"].tolist(), records["objective"].tolist()
+    runs: dict[str, dict[int, Any]] = {problem: {} for problem in suite.problems}
+    for problem, seed, rows in zip(heads["problem"], heads["seed"], slices, strict=True):
+        runs[problem][seed] = [column[rows] for column in columns]
+    return list(runs.values())
 
-    Its `duel` is the first solver's against it.
-    """
-    field = outcomes.field([suite.name], target, keys, partial=True)
-    limited = {standing.solver: standing.limited for standing in stats.ranking(field)}
-    others = stats.Field({k: each for k, each in field.items() if k != keys[0]}, field.variants)
-    duels = stats.head_to_head(field[keys[0]], others) if keys[0] in field else {}
-    rows: dict[str, Json] = {}
-    for place, key in enumerate(keys):
-        if (sample := field.get(key)) is None:
-            continue
-        margins = (_margin(sample, field[k]) if k in field else None for k in keys[:place])
-        rows[key] = {
-            "margins": [margin and _real(margin) for margin in margins],
-            "pairs": round(sample.weight.sum()),
-            "limited": limited[key],
-            "had": stats.shortfall(key, field) if limited[key] else "",
-            "score": _real(stats.score(sample)),
-            "reached": sample.share,
+
+def _failures(outcomes: Outcomes, failed: pd.DataFrame) -> dict[int, dict[int, Json]]:
+    """By problem's place and seed, the runs that did not end well or were not made."""
+    runs: dict[int, dict[int, Json]] = defaultdict(dict)
+    for run in failed.to_dict("records"):
+        place = outcomes.suites[run["suite"]].places[run["problem"]]
+        runs[place][run["seed"]] = {
+            "status": run["status"],
+            "text": f"{run['status']}: {run['message']}",
+            "command": _command(outcomes, run),
         }
-        if duel := duels.get(key):
-            counts = [duel.wins, duel.ties, duel.losses]
-            rows[key]["duel"] = [*counts, _real(duel.p_adjusted), duel.verdict]
-        if outcomes.covers(key, suite.name):
-            rows[key]["shares"] = [share and _estimate(*share) for share in stats.shares(sample)]
-        if target != ALL_TARGETS and not rows[key]["limited"]:
-            rows[key] |= _ert(sample)
-    return [rows.get(key) for key in keys]
-
-
-def _margin(first: Sample, second: Sample) -> float | None:
-    ours, theirs = stats.paired(first, second)
-    return (stats.score(ours) - stats.score(theirs)) * ours.weight.sum() if len(ours) else None
-
-
-def _ert(sample: Sample) -> Json:
-    value, exact = stats.ert(sample)
-    return {"ert": _estimate(value, stats.ert_interval(sample)), "bound": not exact}
-
-
-def _estimate(value: float, interval: stats.Interval | None) -> list[float | None]:
-    return _reals([value, *(interval or ())])
-
-
-def _detail(outcomes: Outcomes, suite: SuiteInfo, keys: list[str], failed: pd.DataFrame) -> Json:
-    """What is needed only once the reader opens the suite."""
-    curves = (stats.convergence(outcomes, key, suite.name) for key in keys)
-    levels = [] if suite.kind == "distance" else suite.targets
-    study = outcomes.study
-    return {
-        "gapName": _GAP_NAMES.get(suite.kind, "gap to the optimum"),
-        "floor": stats.gap_floor(suite),
-        "optima": suite.optima,
-        "sources": suite.sources,
-        "tolerances": [[target.on(problem) for target in levels] for problem in suite.problems],
-        "convergence": [
-            curve
-            and {name: _reals(getattr(curve, name)) for name in ("x", "median", "low", "high")}
-            for curve in curves
-        ],
-        "hasRecords": [study.solver(key).has_records for key in keys],
-        "records": [_records(outcomes.records(key, suite.name), suite) for key in keys],
-        "failures": [
-            {
-                "solver": run["solver"],
-                "problem": run["problem"],
-                "seed": run["seed"],
-                "text": f"{run['status']}: {run['message']}",
-                "command": _command(outcomes, run),
-            }
-            for run in failed.to_dict("records")
-        ],
-    }
-
-
-def _failures(results: View) -> pd.DataFrame:
-    """A row for each run that did not end well or was not made."""
-    runs = results.outcomes.summary.runs
-    keys = [solver.key for solver in results.solvers]
-    failed = runs[(runs["status"] != "ok") & runs["solver"].isin(keys)]
-    return failed.drop_duplicates(["solver", "suite", "problem", "seed"])
+    return runs
 
 
 def _command(outcomes: Outcomes, run: dict[Any, Any]) -> str | None:
@@ -263,40 +227,6 @@ def _command(outcomes: Outcomes, run: dict[Any, Any]) -> str | None:
     return try_command(outcomes.study, *(run[name] for name in names))
 
 
-def _records(records: pd.DataFrame, suite: SuiteInfo) -> Json:
-    """Columns with an entry a run, and `trial` and `gap` with `count` entries for each in turn.
-
-    Those two hold the differences of neighbouring entries, which compress far better.
-    """
-    problem, seed = _places(suite, records["problem"]), records["seed"].to_numpy()
-    order = np.lexsort((records["trial"], seed, problem))
-    problem, seed = problem[order], seed[order]
-    last = np.flatnonzero(np.diff(problem, append=-1) | np.diff(seed, append=-1))
-    least = BELOW_FLOOR * stats.gap_floor(suite)
-    gaps = np.clip(stats.gaps(records, suite)[order], least, LARGEST_GAP)
-    return {
-        "problem": _whole(problem[last]),
-        "seed": _whole(seed[last]),
-        "count": _whole(np.diff(last, prepend=-1)),
-        "best": records["objective"].to_numpy()[order][last].tolist(),
-        "trial": _whole(np.diff(records["trial"].to_numpy()[order], prepend=0)),
-        "gap": _whole(np.diff(np.round(GAP_STEPS * np.log10(gaps)), prepend=0)),
-    }
-
-
-def _packed(value: Json) -> str:
+def _packed(value: object) -> str:
     text = json.dumps(value, separators=(",", ":"), allow_nan=False)
     return base64.b64encode(gzip.compress(text.encode(), 6, mtime=0)).decode()
-
-
-def _whole(values: np.ndarray) -> list[int]:
-    return values.astype(int).tolist()
-
-
-def _real(value: float) -> float | None:
-    """A number to seven digits. JSON has no infinity, so None stands for it."""
-    return float(f"{value:.7g}") if math.isfinite(value) else None
-
-
-def _reals(values: Iterable[float]) -> list[float | None]:
-    return [_real(value) for value in values]

@@ -7,17 +7,18 @@ from string import Template
 
 from plotly.offline import get_plotlyjs
 
+from exdirect.benchmark.reproduction import Reproduction
 from exdirect.report.page.content import content
 from exdirect.report.view import View
 
 # In the order in which they need each other.
-SCRIPTS = ("measures.js", "elements.js", "charts.js", "controls.js", "views.js", "page.js")
+SCRIPTS = ("measures", "inference", "elements", "charts", "controls", "views", "page")
 
 
-def document(results: View) -> str:
-    data = json.dumps(content(results), separators=(",", ":"), allow_nan=False)
+def document(results: View, reproduction: Reproduction | None = None) -> str:
+    data = json.dumps(content(results, reproduction), separators=(",", ":"), allow_nan=False)
     # Plotly takes about a second to start, and the tables do not wait for it.
-    scripts = [*map(_asset, SCRIPTS), get_plotlyjs()]
+    scripts = [*(_asset(f"{name}.js") for name in SCRIPTS), get_plotlyjs()]
     return Template(_asset("page.html")).substitute(
         title=html.escape(results.title),
         author=html.escape(results.author),

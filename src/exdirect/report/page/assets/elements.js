@@ -1,4 +1,4 @@
-// Building elements and sortable tables. Text only ever enters the page as text nodes.
+// Building elements, tables and files. Text only ever enters the page as text nodes.
 "use strict";
 
 const byId = (id) => document.getElementById(id);
@@ -9,104 +9,117 @@ function element(tag, properties = {}, ...children) {
   return made;
 }
 
-const button = (text, onclick) => element("button", { type: "button", onclick }, text);
+const button = (text, onclick, more) => element("button", { onclick, ...more }, text);
 
-/** Set an element's text to those of the sentences that are not empty or false. */
-function say(id, ...sentences) {
-  byId(id).textContent = sentences.filter(Boolean).join(" ");
-}
-
-/** Offer [value, text] pairs, and select `wanted` if it is among them, or else the first. */
-function offer(select, choices, wanted = select.value) {
-  select.replaceChildren(...choices.map(([value, text]) => new Option(text, value)));
-  select.selectedIndex = Math.max(
-    0,
-    choices.findIndex(([value]) => value === wanted),
-  );
-}
+/** Those of the sentences that are not empty or false, as one text. */
+const joined = (sentences) => sentences.filter(Boolean).join(" ");
+const say = (id, ...sentences) => (byId(id).textContent = joined(sentences));
 
 /** A piece of the solver's line. */
 function swatch(solver) {
-  const svg = (tag, attributes) => {
-    const made = document.createElementNS("http://www.w3.org/2000/svg", tag);
-    for (const [name, value] of Object.entries(attributes)) made.setAttribute(name, value);
-    return made;
-  };
-  const picture = svg("svg", { class: "swatch", width: 28, height: 10, "aria-hidden": true });
+  const picture = byId("swatch").content.firstChild.cloneNode(true);
   const { color, width, dash } = lineOf(solver);
-  const stroke = {
-    stroke: color,
-    "stroke-width": width,
-    "stroke-dasharray": dash.replace("solid", "none"),
-  };
-  picture.append(svg("path", { d: "M0 5H28", ...stroke }));
+  Object.assign(picture.style, { stroke: color, strokeWidth: width, strokeDasharray: dash });
   return picture;
+}
+
+/** The choice behind a table or a chart, such as {suites, tolerance, budget}, and then the notes. */
+function captionOf(about, notes) {
+  const sentence = ([name, value]) =>
+    value && `${name[0].toUpperCase()}${name.slice(1)}: ${value}.`;
+  return joined([...Object.entries(about).map(sentence), ...notes]);
 }
 
 const WHOLE = new Intl.NumberFormat("en-GB", { maximumFractionDigits: 0 });
 const showTrials = (value) => (Number.isFinite(value) ? WHOLE.format(value) : "∞");
 const showShare = (value) => value.toFixed(2);
+const showScore = (value) => value.toFixed(3);
+const showValue = (value) => `${Number(value.toPrecision(9))}`;
 const counted = (count, noun) => `${showTrials(count)} ${noun}${count === 1 ? "" : "s"}`;
 
-// For each table that the reader has sorted, the column's `name` and whether it is `descending`.
-const orders = new Map();
+/** Spreadsheets run a text that starts like a formula, unless it has a leading apostrophe. */
+function csvCell(value) {
+  if (typeof value !== "string") return String(value ?? "").replace("Infinity", "inf");
+  return `"${value.replace(/^(?=[=+\-@\t'])/, "'").replaceAll('"', '""')}"`;
+}
+
+/** Save objects that have the same keys. */
+function saveCsv(name, rows) {
+  const lines = [Object.keys(rows[0]), ...rows.map(Object.values)];
+  const text = lines.map((line) => `${line.map(csvCell).join(",")}\n`);
+  const href = URL.createObjectURL(new Blob(text, { type: "text/csv" }));
+  element("a", { href, download: `${name}.csv` }).click();
+}
+
+const tables = new Map();
 
 /**
- * Fill a table that a click on a column's head sorts. Cells without a value stay at the end.
+ * Fill a table that a click on a column's head sorts, at first by the key `order`.
  *
- * A column is {name, hint, descending}, where `descending` is the first click's direction.
- * A cell is {value, content, hint, className}, or null if it is empty.
+ * A column is its name, or {name, key, hint, descending} with the first click's direction.
+ * A cell is a text, a count, null, or {value, content, hint, className}.
  */
-function drawTable(table, columns, rows, firstOrder = null) {
-  const isShown = (order) => columns.some((column) => column.name === order?.name);
-  const order = isShown(orders.get(table)) ? orders.get(table) : firstOrder;
-  const sorted =
-    order?.place in columns && columns[order.place].name === order.name
-      ? order.place
-      : columns.findIndex((column) => column.name === order?.name);
+function drawTable(id, { columns, rows, order }, about, notes) {
+  if (!tables.has(id)) {
+    const [table, scroll] = [byId(id), element("div", { className: "scroll" })];
+    table.replaceWith(element("p", { id: `${id}-note`, className: "note" }), scroll);
+    scroll.append(table);
+  }
+  say(`${id}-note`, captionOf(about, notes));
+  const column = (each) => (each.name ? { key: each.name, ...each } : { key: each, name: each });
+  const cell = (each) => (typeof each === "object" ? each : { value: each });
+  tables.set(id, { columns: columns.map(column), rows: rows.map((row) => row.map(cell)), order });
+}
 
-  const heads = columns.map(({ name, hint = "", descending = false }, place) => {
-    const sort = () => {
-      orders.set(table, {
-        name,
-        place,
-        descending: place === sorted ? !order.descending : descending,
-      });
-      drawTable(table, columns, rows, firstOrder);
+/** Sort the table as the address says: `sort-ID` is a column's key, after "-" if descending. */
+function sortTable(id, view) {
+  const [table, state] = [byId(id), tables.get(id)];
+  const placeOf = (order) => state.columns.findIndex(({ key }) => [key, `-${key}`].includes(order));
+  const order = [view.get(`sort-${id}`), state.order].find((each) => placeOf(each) >= 0) ?? "";
+  if (state.drawn === order) return;
+  state.drawn = order;
+  const sorted = placeOf(order);
+  const descending = order !== state.columns[sorted]?.key;
+  const heads = state.columns.map((column, place) => {
+    const next = (place === sorted ? !descending : column.descending) ? "-" : "";
+    const sort = async () => {
+      await change({ [`sort-${id}`]: next + column.key }, table);
       table.tHead.querySelectorAll("button")[place].focus();
     };
-    const head = element("th", { scope: "col", title: hint }, button(name, sort));
-    if (place === sorted)
-      head.setAttribute("aria-sort", order.descending ? "descending" : "ascending");
+    const head = element("th", { scope: "col", title: column.hint ?? "" });
+    if (place === sorted) head.setAttribute("aria-sort", descending ? "descending" : "ascending");
+    head.append(button(column.name, sort));
     return head;
   });
-  const ordered =
-    sorted < 0 ? rows : [...rows].sort((a, b) => compare(a[sorted], b[sorted], order));
-  const lines = ordered.map((row) => element("tr", {}, ...row.map(tableCell)));
+  const rows = [...state.rows].sort((a, b) => compare(a[sorted], b[sorted], descending));
   table.replaceChildren(
     element("thead", {}, element("tr", {}, ...heads)),
-    element("tbody", {}, ...lines),
+    element("tbody", {}, ...rows.map((row) => element("tr", {}, ...row.map(tableCell)))),
   );
 }
 
 function tableCell(cell) {
-  const { content = "", hint = "", className = "" } = cell ?? {};
-  return element("td", { title: hint, className }, ...[content].flat());
+  const { value, content, hint = "", className = "" } = cell ?? {};
+  const plain = typeof value === "number" ? showTrials(value) : (value ?? "");
+  return element("td", { title: hint, className }, ...[content ?? plain].flat());
 }
 
 const COLLATOR = new Intl.Collator("en", { numeric: true });
 
-function compare(first, second, { descending }) {
+const isMissed = (cell) => cell.className === "missed";
+
+/** A bound comes after an equal value, and cells without a value stay at the end. */
+function compare(first, second, descending) {
   const [a, b] = [first?.value, second?.value];
   if (!isGiven(a) || !isGiven(b)) return isGiven(b) - isGiven(a);
-  const sign = typeof a === "string" ? COLLATOR.compare(a, b) : (a > b) - (a < b);
-  return descending ? -sign : sign;
+  const sign = typeof a === "string" ? COLLATOR.compare(a, b) : ascending(a, b);
+  return (descending ? -1 : 1) * (sign || isMissed(first) - isMissed(second));
 }
 
-/** Mark the cells that hold the best finite value, as `pick` finds it. */
+/** Mark the cells that hold the best value, as `pick` finds it. */
 function markBest(cells, pick) {
-  const finite = cells.filter((cell) => Number.isFinite(cell?.value));
-  const best = pick(finite.map((cell) => cell.value));
-  for (const cell of finite) if (best && cell.value === best) cell.className = "best";
+  const known = cells.filter((cell) => isGiven(cell?.value) && !isMissed(cell));
+  const best = pick(known.map((cell) => cell.value));
+  for (const cell of known) if (best && cell.value === best) cell.className = "best";
   return cells;
 }

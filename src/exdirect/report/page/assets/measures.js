@@ -1,201 +1,183 @@
-// Pooling the chosen suites, by the definitions of docs/statistics.md. content.py makes the data.
-// A "part" is {suite, target}: a suite with one target's key, or with ALL_TARGETS.
+// The runs of a choice, and the measures of docs/statistics.md. content.py makes the data.
+// A "part" is {suite, target, budget}, where the target is one key or ALL_TARGETS.
+// A "sample" is a solver's runs as a list of "cells", one for each problem that it ran.
 "use strict";
 
 const ALL_TARGETS = "all";
 const TIE = 1e-12;
 
 const sum = (values) => values.reduce((total, value) => total + value, 0);
+const sumOf = (items, valueOf) => sum(items.map(valueOf));
 const least = (values) => values.reduce((a, b) => Math.min(a, b), Infinity);
 const greatest = (values) => values.reduce((a, b) => Math.max(a, b), -Infinity);
 const isGiven = (value) => value !== null && value !== undefined;
+const distinct = (values) => [...new Set(values)];
+const ascending = (a, b) => (a > b) - (a < b);
 
-/** The places in `suite.targets` that a part stands for. */
-function targetPlaces({ suite, target }) {
-  return target === ALL_TARGETS ? [...suite.targets.keys()] : [suite.targets.indexOf(target)];
+function groupBy(items, keyOf) {
+  const groups = new Map(items.map((item) => [keyOf(item), []]));
+  for (const item of items) groups.get(keyOf(item)).push(item);
+  return groups;
 }
 
-const pairCount = (part) => part.suite.problems.length * targetPlaces(part).length;
+/** The trials that the chosen budget allows on a problem. */
+const limitOf = ({ count, perVariable }, suite, problem) =>
+  perVariable ? count * suite.dimensions[problem] : count;
 
-/** An entry for each run and target, with the hit and the budget in trials or in trials over N. */
-function entriesOf(parts, solver, perVariable) {
-  return parts.flatMap((part) => {
-    const runs = part.suite.runs[solver.place];
-    const seeds = part.suite.problems.map(() => 0);
-    for (const problem of runs.problem) seeds[problem] += 1;
-    return targetPlaces(part).flatMap((target) =>
-      runs.problem.map((problem, run) => {
-        const unit = perVariable ? part.suite.dimensions[problem] : 1;
-        return {
-          first: 1 / unit,
-          hit: (runs.hits[target][run] || Infinity) / unit,
-          budget: runs.budget[run] / unit,
-          seed: runs.seed[run],
-          weight: 1 / seeds[problem],
-        };
-      }),
-    );
+/** A run as it would have ended at the limit. It has a hit for each target, infinite for a miss. */
+function cutRun({ seed, budget, spent, hits }, limit) {
+  const kept = hits.map((hit) => (hit && hit <= limit ? hit : Infinity));
+  return { seed, budget: Math.min(budget, limit), spent: Math.min(spent, limit), hits: kept };
+}
+
+/**
+ * A cell with its runs cut to the limit. `weight` is its number of targets. `reached` and `score`
+ * are sums over the targets and means over the runs, and `scores` has each run's sum.
+ */
+function within(cell, limit) {
+  const runs = cell.runs.map((run) => cutRun(run, limit));
+  const [{ budget, hits }] = runs;
+  const scoreOf = (hit) => (hit < Infinity ? 1 - Math.log(hit) / Math.log(budget + 1) : 0);
+  const scores = runs.map((run) => sumOf(run.hits, scoreOf));
+  const solved = sumOf(runs, (run) => run.hits.filter(Number.isFinite).length);
+  const trials = sumOf(runs, (run) => sumOf(run.hits, (hit) => (hit < Infinity ? hit : run.spent)));
+  const means = { score: sum(scores) / runs.length, reached: solved / runs.length };
+  return { ...cell, ...means, runs, budget, scores, solved, trials, weight: hits.length };
+}
+
+function storedRuns(suite, solver, problem) {
+  const rows = suite.runs[solver.place]?.[problem] ?? [];
+  return rows.map(([seed, budget, spent, ...hits]) => ({ seed, budget, spent, hits }));
+}
+
+function cellsOf({ suite, target, budget }, solver) {
+  const isWanted = (_, place) => [ALL_TARGETS, suite.targets[place]].includes(target);
+  return suite.problems.flatMap((name, problem) => {
+    const runs = storedRuns(suite, solver, problem);
+    for (const run of runs) run.hits = run.hits.filter(isWanted);
+    const [size, unit] = [suite.dimensions[problem], suite.functions[problem]];
+    const cell = { key: `${name} (${suite.name})`, suite, name, size, unit, runs };
+    const limit = limitOf(budget, suite, problem);
+    return runs.length ? [{ ...within(cell, limit), isCut: limit < runs[0].budget }] : [];
   });
+}
+
+/** A part keeps its cells, since every table and chart asks for them. */
+const sampleOf = (parts, solver) =>
+  parts.flatMap((part) => ((part.cells ??= [])[solver.place] ??= cellsOf(part, solver)));
+
+/** The sample of each solver that ran any of the problems. */
+function fieldOf(parts) {
+  const samples = data.solvers.map((solver) => [solver, sampleOf(parts, solver)]);
+  return new Map(samples.filter(([, sample]) => sample.length));
+}
+
+/** The two solvers' cells on each problem that both ran, cut to the trials that both had. */
+function paired(first, second) {
+  const rivals = new Map(second.map((cell) => [cell.key, cell]));
+  const cut = (cell, { budget }) => (budget < cell.budget ? within(cell, budget) : cell);
+  const shared = first.filter(({ key }) => rivals.has(key));
+  return shared.map((own) => [cut(own, rivals.get(own.key)), cut(rivals.get(own.key), own)]);
+}
+
+const total = (sample, name) => sumOf(sample, (cell) => cell[name]);
+const meanOf = (sample, name) => total(sample, name) / total(sample, "weight");
+const allowed = (sample) => sumOf(sample, (cell) => cell.budget * cell.weight * cell.runs.length);
+
+/** With no success, the sum of the budgets is a bound. */
+function ert(sample) {
+  const solved = total(sample, "solved");
+  return { value: solved ? total(sample, "trials") / solved : allowed(sample), exact: solved > 0 };
+}
+
+/** Each solver's standing. One that is `limited` to fewer problems or trials has no rank. */
+function ranking(field) {
+  const cells = groupBy([...field.values()].flat(), (cell) => cell.key);
+  const most = sumOf([...cells.values()], (own) => greatest(own.map((cell) => cell.budget)));
+  const standings = [...field].map(([solver, sample]) => ({
+    solver,
+    score: meanOf(sample, "score"),
+    share: meanOf(sample, "reached"),
+    limited: total(sample, "budget") < most,
+  }));
+  const entrants = standings.filter(({ limited }) => !limited);
+  const lead = (a, b) =>
+    Math.abs(a.score - b.score) > TIE ? a.score - b.score : a.share - b.share;
+  const place = (own) => 1 + entrants.filter((other) => lead(other, own) > TIE).length;
+  const isTelling = entrants.length > 1 || field.size === 1;
+  if (isTelling && standings.some(({ share }) => share > 0))
+    for (const own of entrants) own.rank = place(own);
+  return new Map(standings.map((standing) => [standing.solver, standing]));
 }
 
 /** The share reached at each of the increasing `limits`, by entries in the order of their hits. */
 function sharesWithin(entries, limits, weightOf) {
-  const total = sum(entries.map(weightOf));
-  let next = 0;
-  let reached = 0;
+  const whole = sumOf(entries, weightOf);
+  let [next, reached] = [0, 0];
   return limits.map((limit) => {
-    while (next < entries.length && entries[next].hit <= limit)
-      reached += weightOf(entries[next++]);
-    return reached / total;
+    while (entries[next]?.hit <= limit) reached += weightOf(entries[next++]);
+    return reached / whole;
   });
 }
 
-/** The operational characteristic or the data profile; null unless the solver ran every problem. */
-function profile(parts, solver, perVariable) {
-  if (!parts.length || !parts.every(({ suite }) => suite.runs[solver.place]?.complete)) return null;
-  const entries = entriesOf(parts, solver, perVariable).sort((a, b) => a.hit - b.hit || 0);
-  const end = least(entries.map((entry) => entry.budget));
+/** The operational characteristic or the data profile. */
+function profile(sample, perVariable) {
+  const unit = (cell) => (perVariable ? cell.size : 1);
+  const entriesOf = (cell) =>
+    cell.runs.flatMap(({ seed, hits }) =>
+      hits.map((hit) => ({ seed, hit: hit / unit(cell), weight: 1 / cell.runs.length })),
+    );
+  const entries = sample.flatMap(entriesOf).sort((a, b) => ascending(a.hit, b.hit));
+  const end = least(sample.map((cell) => cell.budget / unit(cell)));
   const hits = entries.map((entry) => entry.hit).filter((hit) => hit <= end);
-  const x = [...new Set([least(entries.map((entry) => entry.first)), ...hits, end])];
+  const x = distinct([1 / greatest(sample.map(unit)), ...hits, end]);
   const y = sharesWithin(entries, x, (entry) => entry.weight);
-
-  const pairs = sum(parts.map(pairCount));
-  const bySeed = [...new Set(entries.map((entry) => entry.seed))]
-    .map((seed) => entries.filter((entry) => entry.seed === seed))
-    .filter((own) => own.length === pairs)
+  const bySeed = [...groupBy(entries, (entry) => entry.seed).values()]
+    .filter((own) => own.length === total(sample, "weight"))
     .map((own) => sharesWithin(own, x, () => 1));
   const band = (pick) => y.map((share, step) => pick(share, ...bySeed.map((own) => own[step])));
   return { x, y, low: band(Math.min), high: band(Math.max) };
 }
 
-const standingOf = ({ suite, target }, solver) => suite.standings[target][solver.place];
-
-/** Whether the solver had fewer of these problems, or fewer trials, than another. */
-const isLimited = (parts, solver) =>
-  parts.some((part) => standingOf(part, solver)?.limited ?? true);
-
-/**
- * Each solver's rank on the parts together; null unless it ran all their problems, or if nobody
- * reached anything. A variant has the rank that it would have in its solver's stead.
- */
-function ranksOn(parts, solvers) {
-  const field = solvers.filter((solver) => !solver.variantOf);
-  const ranks = ranksAmong(parts, field);
-  return solvers.map((solver) => {
-    const others = field.filter((other) => other.key !== solver.variantOf);
-    return (solver.variantOf ? ranksAmong(parts, [...others, solver]) : ranks).get(solver) ?? null;
+/** A solver's runs on a problem, each with its records: their `trials`, `values` and `gaps`. */
+function runsOn({ suite, budget }, detail, problem, solver) {
+  const limit = limitOf(budget, suite, problem);
+  const [optimum, scale] = [detail.optima[problem], detail.scales[problem]];
+  return storedRuns(suite, solver, problem).map((run) => {
+    const [all, objectives] = detail.records[solver.place][problem][run.seed] ?? [[], []];
+    const trials = all.filter((trial) => trial <= limit);
+    const values = objectives.slice(0, trials.length);
+    const gaps = values.map((value) => (value > optimum ? (value - optimum) / scale : 0));
+    const failure = detail.failures[solver.place][problem]?.[run.seed];
+    const isSpared = limit < run.budget && limit <= run.spent && failure?.status !== "timeout";
+    return { ...cutRun(run, limit), solver, trials, values, gaps, failure: !isSpared && failure };
   });
 }
 
-function ranksAmong(parts, solvers) {
-  const entrants = solvers
-    .filter((solver) => parts.every(({ suite }) => suite.runs[solver.place]?.complete))
-    .map((solver) => {
-      const own = parts.map((part) => standingOf(part, solver));
-      const share =
-        sum(own.map(({ pairs, reached }) => pairs * reached)) / sum(own.map(({ pairs }) => pairs));
-      return { solver, share, limited: isLimited(parts, solver) };
-    });
-  const lost = (first, second) => {
-    if (first.solver.place < second.solver.place) return 1 - lost(second, first);
-    const margins = parts
-      .map((part) => standingOf(part, first.solver)?.margins[second.solver.place])
-      .filter(isGiven);
-    const ahead = sum(margins) || first.share - second.share;
-    return margins.length && Math.abs(ahead) > TIE ? Number(ahead < 0) : 0.5;
-  };
-  const behind = (entrant, limited) =>
-    sum(entrants.filter((other) => other.limited === limited).map((other) => lost(entrant, other)));
-  const places = entrants.map((entrant) => [behind(entrant, false), behind(entrant, true)]);
-  const ranks = new Map();
-  if (!entrants.some(({ share }) => share > 0)) return ranks;
-  places.forEach(([main, next], own) => {
-    const before = places.filter(([a, b]) => a < main || (a === main && b < next));
-    ranks.set(entrants[own].solver, 1 + before.length);
-  });
-  return ranks;
-}
+const quantile = (values, share) => values.sort(ascending)[Math.ceil(share * values.length) - 1];
 
-/**
- * A solver's row of the ranking, or null if it ran none of the parts. `shareParts` are those
- * behind its shares. An estimate is [value] or [value, low, high]; what it lacks anywhere is null.
- */
-function pooledStanding(parts, shareParts, solver) {
-  const standingIn = (part) => standingOf(part, solver);
-  const weighted = (over, pick) => {
-    const estimates = over.map((part) => pick(standingIn(part) ?? {}));
-    if (!over.length || !estimates.every(isGiven)) return null;
-    if (over.length === 1) return [estimates[0]].flat();
-    const terms = over.map((part, place) => pairCount(part) * [estimates[place]].flat()[0]);
-    return [sum(terms) / sum(over.map(pairCount))];
-  };
-  const standings = parts.map(standingIn).filter(isGiven);
-  if (!standings.length) return null;
-  const erts = parts.map((part) => standingIn(part)?.ert);
-  const typical = () => [Math.exp(sum(erts.map(([value]) => Math.log(value))) / erts.length)];
-  const limited = isLimited(parts, solver);
-  return {
-    limited,
-    had: parts.length === 1 ? standings[0].had : "",
-    score: limited ? null : weighted(parts, (standing) => standing.score),
-    reached: limited ? null : weighted(parts, (standing) => standing.reached),
-    ert: !erts.every(isGiven) ? null : erts.length === 1 ? erts[0] : typical(),
-    bound: standings.some((standing) => standing.bound),
-    share: (multiple) => weighted(shareParts, (standing) => standing.shares?.[multiple]),
-  };
-}
-
-/** The solver's `ert` and `budget` on each problem, or null where it was not run. */
-function ertByProblem(part, solver) {
-  const runs = part.suite.runs[solver.place];
-  const totals = part.suite.problems.map(() => null);
-  const [target] = targetPlaces(part);
-  runs?.problem.forEach((problem, run) => {
-    const hit = runs.hits[target][run];
-    totals[problem] ??= { trials: 0, successes: 0, budget: runs.budget[run] };
-    totals[problem].trials += hit || runs.spent[run];
-    totals[problem].successes += hit ? 1 : 0;
-  });
-  return totals.map(
-    (own) =>
-      own && { ert: own.successes ? own.trials / own.successes : Infinity, budget: own.budget },
-  );
-}
-
-/** A solver's runs on a problem. The records of each are in `x` (trials) and `y` (gaps). */
-function runsOn(suite, detail, problem, solver, gapSteps) {
-  const runs = suite.runs[solver.place];
-  const records = detail.records[solver.place];
-  const bySeed = new Map();
-  let [next, trial, gap] = [0, 0, 0];
-  records.count.forEach((count, run) => {
-    const curve = { x: [], y: [], best: records.best[run] };
-    for (const end = next + count; next < end; next += 1) {
-      curve.x.push((trial += records.trial[next]));
-      curve.y.push(10 ** ((gap += records.gap[next]) / gapSteps));
-    }
-    if (records.problem[run] === problem) bySeed.set(records.seed[run], curve);
-  });
-  return [...(runs?.problem.keys() ?? [])]
-    .filter((run) => runs.problem[run] === problem)
-    .map((run) => ({
-      solver,
-      seed: runs.seed[run],
-      budget: runs.budget[run],
-      spent: runs.spent[run],
-      hits: runs.hits.map((column) => column[run] || Infinity),
-      ...bySeed.get(runs.seed[run]),
-    }));
+/** The median gap over a suite's runs, and its quartiles. */
+function convergence(part, detail, solver) {
+  const runs = part.suite.problems.flatMap((_, problem) => runsOn(part, detail, problem, solver));
+  const stops = runs.map(({ hits }) => (detail.byValue ? Infinity : greatest(hits)));
+  const end = least([quantile(stops, 0.5), ...runs.map((run) => run.budget)]);
+  const steps = [...Array(Math.ceil(Math.log10(end) * data.pointsADecade)).keys()];
+  const x = distinct([...steps.map((step) => Math.round(10 ** (step / data.pointsADecade))), end]);
+  const gapAt = ({ trials, gaps }, limit) =>
+    Math.max(gaps[trials.findLastIndex((trial) => trial <= limit)] ?? Infinity, detail.floor);
+  const gaps = x.map((limit) => runs.map((run) => gapAt(run, limit)));
+  const [y, low, high] = [0.5, 0.25, 0.75].map((share) => gaps.map((own) => quantile(own, share)));
+  return { x, y, low, high };
 }
 
 const unpacked = new Map();
 
-/** A suite's detail, which is stored as JSON, compressed and in base 64. */
-function detailOf(suite) {
-  if (!unpacked.has(suite)) {
-    const bytes = Uint8Array.from(atob(suite.detail), (letter) => letter.charCodeAt(0));
+/** The value of compressed JSON in base 64. */
+function unpack(text) {
+  if (!unpacked.has(text)) {
+    const bytes = Uint8Array.from(atob(text), (letter) => letter.charCodeAt(0));
     const stream = new Blob([bytes]).stream().pipeThrough(new DecompressionStream("gzip"));
-    unpacked.set(suite, new Response(stream).json());
+    unpacked.set(text, new Response(stream).json());
   }
-  return unpacked.get(suite);
+  return unpacked.get(text);
 }

@@ -1,94 +1,50 @@
-// Starting the page, and redrawing it from the level at which the reader made a change.
+// The address holds the view. A control changes the address, and the page follows it.
 "use strict";
 
 const data = JSON.parse(byId("data").textContent);
 data.solvers.forEach((solver, place) => Object.assign(solver, { place }));
 
-const TICKED = ["solvers", "suites"];
+const sections = [...document.querySelectorAll("section")];
+const address = () => new URLSearchParams(location.hash.slice(1));
+const drawnFor = new Map();
 
-let choice;
-
-async function redrawAll() {
-  choice = readChoice(data);
-  const { solvers, parts, lacking, unsized } = choice;
-  const isEmpty = !solvers.length || !parts.length;
-  for (const section of document.querySelectorAll("section")) section.hidden = isEmpty;
-  if (isEmpty) return say("selection", "Choose at least one solver and one suite.");
-
-  const problems = counted(sum(parts.map(({ suite }) => suite.problems.length)), "problem");
-  say(
-    "selection",
-    `${counted(solvers.length, "solver")} on ${problems} of ${counted(parts.length, "suite")}.`,
-    lacking.length > 0 && `Left out, as they do not have this tolerance: ${titles(lacking)}.`,
-    unsized.length > 0 &&
-      `Left out of the data profiles and shares, as N is not stored: ${titles(unsized)}.`,
-  );
-  offer(
-    byId("suite"),
-    parts.map(({ suite }) => [suite.name, suite.title]),
-  );
-  await showOverview(data, choice, (suite) => openLevel("suite", suite.name, redrawSuite));
-  await redrawSuite();
-}
-
-const openPart = () => choice.parts.find(({ suite }) => suite.name === byId("suite").value);
-
-async function redrawSuite() {
-  const part = openPart();
-  const detail = await detailOf(part.suite);
-  offer(
-    byId("problem"),
-    part.suite.problems.map((name) => [name, name]),
-  );
-  showDuels(part, data.solvers[0], choice.solvers);
-  await showSuite(part, detail, choice.solvers, (name) =>
-    openLevel("problem", name, redrawProblem),
-  );
-  await redrawProblem();
-}
-
-async function redrawProblem() {
-  const { suite } = openPart();
-  const problem = byId("problem").selectedIndex;
-  await showProblem(data, suite, await detailOf(suite), problem, choice.solvers);
-}
-
-/** Show the view that the address names. Each level's choices follow from the one above. */
-async function followAddress() {
-  const view = new URLSearchParams(location.hash.slice(1));
-  for (const id of TICKED.filter((id) => view.has(id)))
-    for (const box of boxesIn(byId(id))) box.checked = view.getAll(id).includes(box.value);
-  await redrawAll();
-  for (const [id, redraw] of [
-    ["tolerance", redrawAll],
-    ["suite", redrawSuite],
-    ["problem", redrawProblem],
+async function redraw() {
+  const view = address();
+  const choice = readChoice(view);
+  showSelection(choice);
+  const isEmpty = !choice.solvers.length || !choice.parts.length;
+  for (const section of sections) section.hidden = isEmpty;
+  if (isEmpty) return;
+  const [pair, open] = [readPair(view, choice), readProblem(view, choice)];
+  for (const [show, more, ...names] of [
+    [showOverview, null],
+    [showPair, pair, "first", "second", "scope"],
+    [showSuite, open, "suite"],
+    [showProblem, open, "suite", "problem"],
   ]) {
-    const isOffered = [...byId(id).options].some(({ value }) => value === view.get(id));
-    if (!isOffered || byId(id).value === view.get(id)) continue;
-    byId(id).value = view.get(id);
-    await redraw();
+    const shared = ["solvers", "suites", "tolerance", "budget"].map((name) => view.getAll(name));
+    const state = JSON.stringify([shared, names.map((name) => byId(name).value)]);
+    const charts = drawnFor.get(show) === state ? [] : await show(choice, more);
+    drawnFor.set(show, state);
+    for (const id of tables.keys()) sortTable(id, view);
+    await Promise.all(charts);
   }
-}
-
-function writeAddress() {
-  const view = new URLSearchParams([
-    ...TICKED.flatMap((id) => ticked(id).map((value) => [id, value])),
-    ...["tolerance", "suite", "problem"].map((id) => [id, byId(id).value]),
-  ]);
-  history.replaceState(null, "", `#${view}`);
 }
 
 let pending = 0;
 let drawing = Promise.resolve();
 
 /** Redraws wait for each other, so a quick second change cannot be overtaken by the first. */
-function schedule(redraw) {
+function follow(sectionId) {
   pending += 1;
   document.body.ariaBusy = "true";
   drawing = drawing
     .then(redraw)
-    .then(writeAddress)
+    .then(() => {
+      const section = sections.find(({ id }) => id === sectionId);
+      section?.scrollIntoView();
+      section?.focus({ preventScroll: true });
+    })
     .catch((error) => {
       say("selection", `The page could not be drawn: ${error}`);
       console.error(error);
@@ -97,16 +53,30 @@ function schedule(redraw) {
   return drawing;
 }
 
-async function openLevel(level, value, redraw) {
-  byId(level).value = value;
-  await schedule(redraw);
-  byId(`${level}-view`).scrollIntoView();
-  byId(level).focus({ preventScroll: true });
+/**
+ * Make a step that Back undoes. Each name takes a value or a list. `at` is the section to go to,
+ * and else the address notes that of the control which made the change.
+ */
+function change(changes, control) {
+  const [view, section] = [address(), control?.closest("section")];
+  if (section) view.set("at", section.id);
+  for (const [name, values] of Object.entries(changes)) {
+    view.delete(name);
+    for (const value of [values].flat()) view.append(name, value);
+  }
+  history.pushState("seen", "", `#${view}`);
+  return follow(changes.at);
+}
+
+/** The browser itself scrolls back to where a view was seen. A new link opens at its section. */
+function arrive() {
+  const at = address().get("at") ?? (address().has("problem") && "problem-view");
+  follow(history.state && drawnFor.size ? null : at);
 }
 
 say("provenance", data.provenance);
-buildControls(data, () => schedule(redrawAll));
-byId("suite").onchange = () => schedule(redrawSuite);
-byId("problem").onchange = () => schedule(redrawProblem);
-window.onhashchange = () => schedule(followAddress);
-schedule(followAddress);
+buildControls();
+for (const link of document.querySelectorAll("nav a"))
+  link.onclick = (event) => (event.preventDefault(), change({ at: link.hash.slice(1) }));
+addEventListener("popstate", arrive);
+arrive();

@@ -1,298 +1,280 @@
-// The three levels of the page: the chosen suites together, one suite, and one problem.
+// The sections of the page. Each fills its tables, and returns the charts that it has begun.
 "use strict";
 
-const LIMITED = "†";
+const NO_RECORDS = "stored without records";
 
-const labels = (solvers) => solvers.map((solver) => solver.label).join(", ");
-const titles = (suites) => suites.map((suite) => suite.title).join("; ");
-const solverColumn = (solver) => ({ name: solver.label, hint: solver.setup });
+const solverColumn = (solver) => ({ name: solver.label, key: solver.key, hint: solver.setup });
+const solverCell = (solver) => ({ value: solver.label, content: [swatch(solver), solver.label] });
 
-function solverCell(solver) {
-  return { value: solver.label, content: [swatch(solver), solver.label], hint: solver.setup };
-}
-
-const numberCell = (value, show = showTrials) =>
-  isGiven(value) ? { value, content: show(value) } : null;
-
-/** A variant's rank stands in brackets. A solver with none is shown with what it had. */
-function rankCell(rank, solver, { limited, had } = {}) {
-  if (!rank) return had ? { value: Infinity, content: had } : null;
-  const text = `${limited ? LIMITED : ""}${rank}`;
-  return { value: rank, content: solver.variantOf ? `(${text})` : text, hint: had };
-}
-
-/** A number of trials, or "> 600" if the target was not reached within that budget. */
-function trialsCell(value, budget) {
-  return value < Infinity
-    ? numberCell(value)
-    : { value, content: `> ${showTrials(budget)}`, className: "missed" };
-}
-
-function targetsInWords(parts) {
-  const keys = [...new Set(parts.map((part) => part.target))];
-  if (keys.length !== 1)
-    return keys.includes(ALL_TARGETS) ? "the report's targets" : "each suite's headline target";
-  if (keys[0] === "per-problem") return "each problem's own tolerance";
-  return keys[0] === ALL_TARGETS ? "all targets" : `the tolerance ${keys[0]}`;
-}
-
-/** A sentence on the solvers that have no curve, if there are any. */
-function undrawn(solvers, curves, reason) {
-  const missing = solvers.filter((solver) => !curves.some((curve) => curve.solver === solver));
-  return missing.length > 0 && `Not drawn, ${reason}: ${labels(missing)}.`;
-}
-
-function showRanking(data, { solvers, parts, shareParts }) {
-  const ranks = ranksOn(parts, data.solvers);
-  const estimate = (numbers, show) => {
-    const [value, ...ends] = numbers ?? [];
-    const hint = ends.length ? `${data.confidence} interval: ${ends.map(show).join(" to ")}` : "";
-    return numbers && { value, content: show(value), hint };
+/** A cell that changes the view. A list above does the same, so the Tab key passes it by. */
+function linkCell(text, changes) {
+  return {
+    value: text,
+    content: button(text, ({ target }) => change(changes, target), { tabIndex: -1 }),
   };
-  const rows = solvers.flatMap((solver) => {
-    const row = pooledStanding(parts, shareParts, solver);
-    if (!row) return [];
-    const cost =
-      row.ert && row.bound
-        ? {
-            value: Infinity,
-            content: `> ${showTrials(row.ert[0])}`,
-            hint: "A suite without success",
-          }
-        : estimate(row.ert, showTrials);
-    return [
-      [
-        solverCell(solver),
-        rankCell(ranks[solver.place], solver, row),
-        estimate(row.score, (value) => value.toFixed(3)),
-        estimate(row.reached, showShare),
-        cost,
-        ...data.multiples.map((_, multiple) => estimate(row.share(multiple), showShare)),
-      ],
-    ];
+}
+
+const problemCell = (suite, problem) =>
+  linkCell(problem, { suite: suite.name, problem, at: "problem-view" });
+
+/** A value, above its interval if it has one. */
+function numberCell(value, show, interval) {
+  const ends = interval ? [element("small", {}, interval.map(show).join(" to "))] : [];
+  return { value, content: [show(value), ...ends] };
+}
+
+/** A number of trials, or "> 600" if it is only a bound. */
+function trialsCell({ value, exact }) {
+  return exact ? { value } : { value, content: `> ${showTrials(value)}`, className: "missed" };
+}
+
+/** The choice behind a table or a chart. A family stands for all its suites. */
+function aboutOf(parts) {
+  const names = [...groupBy(parts, ({ suite }) => suite.family)].flatMap(([family, own]) => {
+    const isWhole = own.length === data.suites.filter((suite) => suite.family === family).length;
+    return isWhole && own.length > 1 ? `all of ${family}` : own.map(({ suite }) => suite.name);
   });
-  const columns = [
-    { name: "Solver" },
-    { name: "Rank", hint: "By score, each pair on the trials that both had" },
-    { name: "Score", hint: "The area under the curve over log trials", descending: true },
-    { name: "Reached", hint: "The share reached within the budget", descending: true },
-    { name: "ERT", hint: "The trials of all runs over the number of successes" },
-    ...data.multiples.map((k) => ({
-      name: `${k}N`,
-      hint: `The share within ${k}N trials`,
-      descending: true,
-    })),
-  ];
-  columns.forEach(({ descending }, place) => {
-    const best = place === 1 ? () => 1 : descending ? greatest : least;
-    markBest(
-      rows.map((row) => row[place]),
-      best,
-    );
-  });
-  drawTable(byId("ranking"), columns, rows, { name: "Rank" });
+  const bySuite = (values) => distinct(values).join(" or ");
+  const tolerance = bySuite(parts.map(({ target }) => target));
+  const budget = bySuite(parts.map(({ suite, budget }) => budget.text ?? suite.budget));
+  return { suites: names.join(", "), tolerance, budget };
+}
+
+/** Names the solvers or suites that have a reason, in a sentence for each reason. */
+function leftOut(items, reasonOf, words = "Left out") {
+  const groups = [...groupBy(items, reasonOf)].filter(([reason]) => reason);
+  const names = (own) => own.map((item) => item.label ?? item.name).join(", ");
+  return joined(groups.map(([reason, own]) => `${words} (${reason}): ${names(own)}.`));
+}
+
+/** Why a solver does not have all the parts' problems; empty if it has. */
+function absence(parts, solver) {
+  const all = sumOf(parts, ({ suite }) => suite.problems.length);
+  const own = sampleOf(parts, solver).length;
+  const reason = parts.map(({ suite }) => suite.skipped[solver.place]).find(Boolean);
+  const extent = own && `run on ${showTrials(own)} of ${counted(all, "problem")}`;
+  return own === all ? "" : [extent, reason].filter(Boolean).join("; ") || "not run";
+}
+
+/** The solvers that ran any of the parts' problems, and a note on the others. */
+function whoRan(solvers, parts) {
+  const ran = solvers.filter((solver) => sampleOf(parts, solver).length);
+  return [ran, leftOut(solvers, (solver) => !ran.includes(solver) && absence(parts, solver))];
+}
+
+function showSelection({ solvers, parts, budget, unfit }) {
+  if (!budget) return say("selection", "Give the budget as a whole number, such as 200 or 100N.");
+  if (!solvers.length || !parts.length)
+    return say("selection", unfit, "Choose at least one solver and one suite.");
+  const [ran, absent] = whoRan(solvers, parts);
+  const suites = parts.map(({ suite }) => suite);
+  const problems = suites.flatMap((suite) => suite.problems);
+  const count = distinct(problems).length;
+  const repeats = `A problem counts in each of its suites: ${showTrials(problems.length)} in all.`;
+  const isShort = (suite) => suite.budgets.some((own, at) => own < limitOf(budget, suite, at));
+  const wasCut = (solver) => sampleOf(parts, solver).some(({ isCut }) => isCut);
+  const planners = ran.filter((solver) => solver.plansByBudget && wasCut(solver));
+  const noisy = suites.filter((suite) => suite.noisy && budget.text);
   say(
-    "ranking-note",
-    `The rank is by score, the area under the operational characteristic, among all the solvers that ran all these problems.`,
-    `The columns up to ERT are for ${targetsInWords(parts)}. The last columns give the share of (problem, target)`,
-    `pairs reached within so many trials, for N variables and ${targetsInWords(shareParts)}.`,
-    parts.length > 1
-      ? "The ERT is a geometric mean over the suites. Choose one suite for intervals."
-      : "Point at an ERT or a share for its interval. A suite of too few functions has none.",
-    `${LIMITED} marks a solver that had fewer trials: it is ranked on those, and has only the shares that it can be compared by.`,
-    data.solvers.some((solver) => solver.variantOf) &&
-      "A variant has, in brackets, the rank that it would have in its solver's stead.",
-    "Click a column's head to sort.",
+    "selection",
+    `${counted(ran.length, "solver")} on ${counted(count, "problem")}`,
+    `of ${counted(parts.length, "suite")}.`,
+    count < problems.length && repeats,
+    unfit,
+    absent,
+    budget.text && leftOut(suites.filter(isShort), () => "runs had fewer trials", "Not cut"),
+    leftOut(planners, () => "they plan by their budget", "Cut runs differ from short ones"),
+    leftOut(noisy, () => "a hit had to last to the end of the whole run", "Cut under noise"),
   );
 }
 
-function showProfile(id, solvers, parts, perVariable) {
-  const curves = solvers.map((solver) => ({ solver, ...profile(parts, solver, perVariable) }));
-  const drawn = curves.filter((curve) => curve.x);
-  say(
-    `${id}-note`,
-    drawn.length > 0 &&
-      `For ${targetsInWords(parts)}. A curve ends at the solver's smallest budget, and a band spans its seeds.`,
-    parts.length > 0 && undrawn(solvers, drawn, "as they were not run on all these problems"),
-  );
-  return drawShares(id, drawn, perVariable ? "trials / N" : "trials");
+function ertCell(parts, solver) {
+  const samples = parts.map((part) => sampleOf([part], solver));
+  const erts = samples.map(ert);
+  if (parts.length === 1 && erts[0].exact)
+    return numberCell(erts[0].value, showTrials, ertInterval(samples[0]));
+  const typical = Math.exp(sumOf(erts, ({ value }) => Math.log(value)) / erts.length);
+  return trialsCell({ value: typical, exact: erts.every(({ exact }) => exact) });
 }
 
-function showRanks(data, { solvers, parts }, openSuite) {
+function showRanking({ solvers, parts, shareParts }) {
+  const standings = ranking(fieldOf(parts));
+  const [ran, absent] = whoRan(solvers, parts);
+  const rows = ran.map((solver) => {
+    const { rank, score, share, limited } = standings.get(solver);
+    const pooled = absence(shareParts, solver) ? [] : sampleOf(shareParts, solver);
+    const shares = data.multiples.map((multiple) => shareWithin(pooled, multiple));
+    const cells = shares.map((own) => own && numberCell(own.value, showShare, own.interval));
+    if (limited) return [solverCell(solver), null, null, null, null, ...cells];
+    const figures = [numberCell(score, showScore), numberCell(share, showShare)];
+    return [solverCell(solver), rank, ...figures, ertCell(parts, solver), ...cells];
+  });
+  const higher = (name) => ({ name, descending: true });
+  const multiples = data.multiples.map((multiple) => higher(`${multiple}N`));
+  const columns = ["Solver", "Rank", higher("Score"), higher("Reached"), "ERT", ...multiples];
+  const inColumn = (place) => rows.map((row) => row[place]);
+  columns.forEach(({ descending }, at) => markBest(inColumn(at), descending ? greatest : least));
+  const shortfall = (solver) =>
+    standings.get(solver).limited && (absence(parts, solver) || "fewer trials than another");
+  const notes = [leftOut(ran, shortfall, "Not ranked"), absent];
+  const about = { ...aboutOf(parts), "targets of the kN columns": aboutOf(shareParts).tolerance };
+  drawTable("ranking", { columns, rows, order: "Rank" }, about, notes);
+}
+
+function showProfile(id, solvers, parts, perVariable, note) {
+  const drawn = solvers.filter((solver) => parts.length && !absence(parts, solver));
+  const curveOf = (solver) => ({ solver, ...profile(sampleOf(parts, solver), perVariable) });
+  const chart = sharesChart(drawn.map(curveOf), perVariable ? "trials / N" : "trials");
+  const absent = leftOut(solvers, (solver) => absence(parts, solver));
+  return drawChart(id, chart, aboutOf(parts), [absent, note]);
+}
+
+function showOverview(choice) {
+  const { solvers, parts, shareParts, unsized } = choice;
+  showRanking(choice);
+  const [ran, absent] = whoRan(solvers, parts);
   const rows = parts.map((part) => {
-    const { suite } = part;
-    const ranks = ranksOn([part], data.solvers);
-    const cells = solvers.map((solver) =>
-      rankCell(ranks[solver.place], solver, standingOf(part, solver) ?? {}),
-    );
-    const name = { value: suite.title, content: button(suite.title, () => openSuite(suite)) };
-    return [name, ...markBest(cells, () => 1)];
+    const standings = ranking(fieldOf([part]));
+    const cells = ran.map((solver) => {
+      const [{ rank, limited } = {}, hint] = [standings.get(solver), absence([part], solver)];
+      return rank ? { value: rank } : { content: hint ? "–" : limited ? "†" : "", hint };
+    });
+    const link = linkCell(part.suite.title, { suite: part.suite.name, at: "suite-view" });
+    return [link, ...markBest(cells, () => 1)];
   });
-  drawTable(byId("ranks"), [{ name: "Suite" }, ...solvers.map(solverColumn)], rows);
+  const columns = ["Suite", ...ran.map(solverColumn)];
+  drawTable("ranks", { columns, rows }, aboutOf(parts), [absent]);
+  return [
+    showProfile("characteristic", solvers, parts, false),
+    showProfile("data-profile", solvers, shareParts, true, unsized),
+  ];
 }
 
-function showOverview(data, choice, openSuite) {
-  showRanking(data, choice);
-  showRanks(data, choice, openSuite);
-  return Promise.all([
-    showProfile("characteristic", choice.solvers, choice.parts, false),
-    showProfile("data-profile", choice.solvers, choice.shareParts, true),
+function showDuels(solvers, first, scope) {
+  const duels = first ? headToHead(first, fieldOf(scope)) : new Map();
+  const showP = (value) => (value < 0.001 ? "< 0.001" : value.toFixed(3));
+  const rowOf = ({ solver, problems, wins, ties, losses, effect, interval, ...test }) => [
+    linkCell(solver.label, { second: solver.key }),
+    ...[test.verdict, wins, ties, losses, problems],
+    numberCell(effect, showScore, interval),
+    ...[test.p, test.pAdjusted].map((p) => numberCell(p, showP)),
+  ];
+  const rows = [...duels.values()].filter(({ solver }) => solvers.includes(solver)).map(rowOf);
+  const counts = ["Wins", "Ties", "Losses", "Problems"];
+  const columns = ["Against", "Verdict", ...counts, "Gain", "p", "Corrected p"];
+  const reason = (solver) => solver !== first && !duels.has(solver) && absence(scope, solver);
+  const about = { solver: first?.label, ...aboutOf(scope) };
+  drawTable("duels", { columns, rows }, about, [leftOut(solvers, reason)]);
+}
+
+function showPair({ solvers }, { scope, first, second }) {
+  showDuels(solvers, first, scope);
+  const pair = second ? [first, second] : [];
+  const cells = second ? paired(sampleOf(scope, first), sampleOf(scope, second)) : [];
+  const problems = cells.map(([own, rival]) => {
+    const gain = (own.score - rival.score) / own.weight;
+    const winner = Math.abs(gain) > TIE ? pair[Number(gain < 0)] : null;
+    return { ...own, erts: [ert([own]), ert([rival])], winner };
+  });
+  const won = (solver) => showTrials(problems.filter(({ winner }) => winner === solver).length);
+  const tally = pair.map((solver) => `${solver.label} ${won(solver)}`).join(", ");
+  const notes = [
+    second ? `Won: ${tally}. Ties: ${won(null)}.` : "Tick two solvers that ran these problems.",
+    leftOut(pair, (solver) => absence(scope, solver), "Only shared problems count"),
+  ];
+  const rows = problems.map(({ suite, name, erts, winner }) => [
+    problemCell(suite, name),
+    ...erts.map(trialsCell),
+    winner?.label ?? "tie",
   ]);
+  const columns = ["Problem", ...pair.map(solverColumn), "Winner"];
+  drawTable("winners", { columns, rows }, aboutOf(scope), notes);
+  return [drawChart("scatter", rows.length && scatterChart(pair, problems), aboutOf(scope), notes)];
 }
 
-const NO_RECORDS =
-  "These runs were stored without their records, so there are no curves of the gap.";
-
-function showDuels(part, subject, solvers) {
-  const rows = solvers.flatMap((solver) => {
-    const duel = standingOf(part, solver)?.duel;
-    if (!duel) return [];
-    const [wins, ties, losses, p, verdict] = duel;
-    return [
-      [
-        solverCell(solver),
-        ...[wins, ties, losses].map((count) => numberCell(count, String)),
-        numberCell(p, (value) => (value < 0.001 ? "< 0.001" : value.toFixed(3))),
-        { value: verdict, content: verdict, className: "words" },
-      ],
-    ];
-  });
-  const heads = ["Against", "Wins", "Ties", "Losses", "p", "Verdict"];
-  drawTable(
-    byId("duels"),
-    heads.map((name) => ({ name })),
-    rows,
-  );
-  say(
-    "duels-note",
-    `The functions that ${subject.label} wins, ties and loses, for ${targetsInWords([part])}.`,
-    "The sign test is corrected for all the solvers of the suite, whichever are ticked.",
-  );
-}
-
-function showSuite({ suite, target }, detail, solvers, openProblem) {
+async function showSuite({ solvers }, { part }) {
+  const { suite } = part;
+  const detail = await unpack(suite.detail);
   say("suite-note", ...suite.notes);
-  const single = { suite, target: target === ALL_TARGETS ? suite.headline : target };
-  const erts = solvers.map((solver) => ertByProblem(single, solver));
-  const rows = suite.problems.map((name, problem) => [
-    { value: name, content: button(name, () => openProblem(name)) },
-    numberCell(suite.dimensions[problem]),
-    ...markBest(
-      erts.map(({ [problem]: own }) => own && trialsCell(own.ert, own.budget)),
-      least,
-    ),
-  ]);
-  drawTable(
-    byId("problems"),
-    [{ name: "Problem" }, { name: "N" }, ...solvers.map(solverColumn)],
-    rows,
-  );
-  say(
-    "problems-note",
-    `For ${targetsInWords([single])}. An unsolved problem shows the solver's budget, and an empty cell was not run.`,
-    "Click a problem to see its runs.",
-  );
+  const [ran, absent] = whoRan(solvers, [part]);
+  const rows = suite.problems.map((name, problem) => {
+    const cells = ran.map((solver) => sampleOf([part], solver).find((cell) => cell.name === name));
+    const erts = cells.map((cell) => cell && trialsCell(ert([cell])));
+    return [problemCell(suite, name), suite.dimensions[problem], ...markBest(erts, least)];
+  });
+  const columns = ["Problem", "N", ...ran.map(solverColumn)];
+  const gaps = leftOut(ran, (solver) => absence([part], solver), "Empty cells");
+  drawTable("problems", { columns, rows }, aboutOf([part]), [gaps, absent]);
 
   const curves = solvers
-    .map((solver) => ({ solver, ...detail.convergence[solver.place] }))
-    .filter((curve) => curve.median?.some(isGiven))
-    .map((curve) => ({ ...curve, y: curve.median }));
-  const hasRecords = solvers.some((solver) => detail.hasRecords[solver.place]);
-  say(
-    "convergence-note",
-    !hasRecords && NO_RECORDS,
-    curves.length > 0 &&
-      "The median over the runs, from when half of them are feasible, with a band between the quartiles.",
-    curves.length > MOST_BANDS && `Choose up to ${MOST_BANDS} solvers to see all their bands.`,
-    curves.length > 0 &&
-      (detail.tolerances[0].length
-        ? "Smaller gaps than the tightest tolerance are drawn at it."
-        : "A curve ends when half of the runs have reached the target."),
-    hasRecords && undrawn(solvers, curves, "for want of runs, of records or of feasible trials"),
-  );
-  return drawGaps(
-    "convergence",
-    curves,
-    detail.gapName,
-    detail.tolerances[0].length ? [detail.floor] : [],
-  );
+    .filter((solver) => !absence([part], solver))
+    .map((solver) => ({ solver, ...convergence(part, detail, solver) }))
+    .filter(({ y }) => y.some(Number.isFinite));
+  const reason = (solver) =>
+    !curves.some((curve) => curve.solver === solver) &&
+    (absence([part], solver) || (solver.hasRecords ? "too few feasible runs" : NO_RECORDS));
+  const chart = gapsChart(curves, detail.gapName, detail.byValue ? [detail.floor] : []);
+  const about = { suites: suite.name, budget: aboutOf([part]).budget };
+  return [drawChart("convergence", chart, about, [leftOut(solvers, reason)])];
 }
 
-function endCell(failure) {
-  const command = failure?.command ? [element("code", {}, failure.command)] : [];
-  const text = failure?.text ?? "ok";
-  return { value: text, content: [text, ...command], className: "words" };
+function showRuns(runs, { targets }, about, notes) {
+  const hitCell = (hit, budget) =>
+    trialsCell({ value: Math.min(hit, budget), exact: hit <= budget });
+  const hitsOf = (target) => runs.map((run) => hitCell(run.hits[target], run.budget));
+  const hits = targets.map((_, target) => markBest(hitsOf(target), least));
+  const rows = runs.map(({ solver, seed, spent, budget, values, failure }, place) => {
+    const none = solver.hasRecords ? { value: Infinity, content: "none" } : null;
+    const best = values.length ? numberCell(values.at(-1), showValue) : none;
+    const { text = "ok", command } = failure || {};
+    const end = command ? { value: text, content: [text, element("code", {}, command)] } : text;
+    return [solverCell(solver), seed, ...hits.map((own) => own[place]), spent, budget, best, end];
+  });
+  const columns = ["Solver", "Seed", ...targets, "Trials", "Budget", "Best feasible value", "End"];
+  drawTable("runs", { columns, rows }, about, notes);
 }
 
-function showProblem(data, suite, detail, problem, solvers) {
-  const [size, optimum] = [suite.dimensions[problem], detail.optima[problem]];
-  const source = { proven: "proven optimum", "best-known": "best-known value" }[
-    detail.sources[problem]
-  ];
-  say(
-    "problem-note",
-    size && `${counted(size, "variable")}.`,
-    isGiven(optimum)
-      ? `The ${source ?? "best value that any run found"} is ${optimum}.`
-      : "No optimum is known and no run was feasible, so there are no targets.",
+/** Draw the problem's placements, and offer the problems that have any. */
+async function showPlacements(ticked, about) {
+  const open = (suite, problem) =>
+    change({ suites: distinct([...ticked, suite]), suite, problem, at: "problem-view" });
+  const links = Object.entries(data.placed).map(([problem, { suite }]) =>
+    button(problem, () => open(suite, problem)),
   );
+  byId("placed").replaceChildren(links.length ? "Trial placements are shown for: " : "", ...links);
+  for (const chart of byId("placements").querySelectorAll("figure > div")) Plotly.purge(chart);
+  byId("placements").replaceChildren();
+  if (!Object.hasOwn(data.placed, about.problem)) return [];
+  return (await unpack(data.placed[about.problem].pictures)).map((run, place) => {
+    const [id, trials] = [`placement-${place + 1}`, run.trials.slice(0, about.budget)];
+    const notes = [run.landscape && "The feasible set is grey.", run.remark];
+    const heading = element("h3", {}, `${run.title}: ${counted(trials.length, "trial")}`);
+    byId("placements").append(element("figure", {}, heading, element("div", { id })));
+    return drawChart(id, trials.length && placementChart(run, trials), about, notes);
+  });
+}
 
-  const failures = detail.failures.filter((failure) => failure.problem === suite.problems[problem]);
-  const failureOf = (solver, seed) =>
-    failures.find((failure) => failure.solver === solver.key && failure.seed === seed);
-  const runs = solvers.flatMap((solver) => runsOn(suite, detail, problem, solver, data.gapSteps));
-  const bestCell = ({ solver, best }) =>
-    numberCell(best, (value) => `${Number(value.toPrecision(9))}`) ??
-    (detail.hasRecords[solver.place] ? { value: Infinity, content: "none" } : null);
-  const rows = runs.map((run) => [
-    solverCell(run.solver),
-    numberCell(run.seed),
-    ...run.hits.map((hit) => trialsCell(hit, run.budget)),
-    numberCell(run.spent),
-    numberCell(run.budget),
-    bestCell(run),
-    endCell(failureOf(run.solver, run.seed)),
-  ]);
-  suite.targets.forEach((_, target) =>
-    markBest(
-      rows.map((row) => row[2 + target]),
-      least,
-    ),
-  );
-  const names = [
-    "Solver",
-    "Seed",
-    ...suite.targets,
-    "Trials",
-    "Budget",
-    "Best feasible value",
-    "End",
-  ];
-  for (const solver of solvers.filter((each) => !runs.some((run) => run.solver === each))) {
-    const reason = failureOf(solver, 0) ?? { text: "not run" };
-    rows.push([solverCell(solver), ...names.slice(2).fill(null), endCell(reason)]);
-  }
-  drawTable(
-    byId("runs"),
-    names.map((name) => ({ name })),
-    rows,
-  );
+async function showProblem({ solvers, suites }, { part, problem }) {
+  const { suite, budget } = part;
+  const detail = await unpack(suite.detail);
+  say("problem-note", detail.notes[problem]);
+  const limit = Math.min(limitOf(budget, suite, problem), suite.budgets[problem]);
+  const about = { suites: suite.name, problem: suite.problems[problem], budget: limit };
+  const runs = new Map(solvers.map((solver) => [solver, runsOn(part, detail, problem, solver)]));
+  const skipped = (solver) =>
+    !runs.get(solver).length && (detail.failures[solver.place][problem]?.[0]?.text ?? "not run");
+  showRuns([...runs.values()].flat(), suite, about, [leftOut(solvers, skipped)]);
 
   // A run's last record holds until its last trial.
-  const curves = runs
-    .filter((run) => run.x)
-    .map(({ solver, seed, spent, x, y }) => ({
-      solver,
-      seed,
-      x: [...x, Math.max(spent, x.at(-1))],
-      y: [...y, y.at(-1)],
-    }));
-  say(
-    "records-note",
-    !solvers.some((solver) => detail.hasRecords[solver.place]) && NO_RECORDS,
-    curves.length > 0 &&
-      "A line a run, from its first feasible trial to its last trial. Gaps far below the targets are cut off.",
-    curves.length > 0 && detail.tolerances[problem].length > 0 && "Dotted lines are the targets.",
-  );
-  return drawGaps("records", curves, detail.gapName, detail.tolerances[problem]);
+  const curves = [...runs.values()].flat().flatMap(({ solver, seed, spent, trials, gaps }) => {
+    const y = [...gaps, gaps.at(-1)].map((gap) => Math.max(gap, detail.floor / 100));
+    return trials.length ? [{ solver, seed, x: [...trials, spent], y }] : [];
+  });
+  const reason = (solver) =>
+    !curves.some((curve) => curve.solver === solver) &&
+    (skipped(solver) || (solver.hasRecords ? "no feasible trial" : NO_RECORDS));
+  const chart = gapsChart(curves, detail.gapName, detail.tolerances[problem]);
+  const ticked = suites.map(({ name }) => name);
+  const placements = await showPlacements(ticked, about);
+  return [...placements, drawChart("records", chart, about, [leftOut(solvers, reason)])];
 }
