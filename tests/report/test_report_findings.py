@@ -110,6 +110,14 @@ def test_the_report_opens_on_the_users_solver(study, classes, invent, out):
     assert scatter.loc["exdir", "jump/3"][["trials", "rival_trials"]].tolist() == [300, 50]
 
 
+def test_a_first_rank_does_not_hide_a_slow_solver_that_is_ahead(study, classes, out):
+    trials = {"mine": 15, "weak": 900, "slow": 3}
+    suites = classes("plain", "jump")
+    out.add(standing, study(trials, suites, lambda s, *_: trials[s.key], budgets={"slow": 20}))
+    assert "both suites, though on two a solver without a rank is" in out.results["rank:other"]
+    assert out.results["rank:other"].endswith("clearly worse on two.")
+
+
 def test_too_few_runs_is_said_plainly(study, classes, out):
     results = study(["a", "b"], classes("plain", count=3), lambda s, *_: {"a": 1, "b": 900}[s.key])
     out.add(duels, results)

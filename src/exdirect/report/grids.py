@@ -36,8 +36,11 @@ def solver_grid(
     notes: Sequence[str] = (),
     solvers: Sequence[SolverInfo] | None = None,
 ) -> Table:
-    """`measures` maps a column's heading to its alignment, and `across` blocks make a part."""
-    solvers = results.solvers if solvers is None else solvers
+    """`measures` maps a column's heading to its alignment, and `across` blocks make a part.
+
+    The rows of a single block are in the order of its entries.
+    """
+    solvers = [*(results.solvers if solvers is None else solvers), *results.absent]
     blocks = [block for block in blocks if block.entries]
     absent = Entry([spanning(wording.NOT_APPLICABLE, len(measures))], [])
     parts = []
@@ -45,9 +48,9 @@ def solver_grid(
         header = grouped([(block.title, len(measures)) for block in part])
         header.append(["solver", *[*measures] * len(part)])
         body = [
-            [wording.name(s), *(c for b in part for c in b.entries.get(s.key, absent).cells)]
-            for s in solvers
-            if any(s.key in block.entries for block in part)
+            [results.name(key), *(c for b in part for c in b.entries.get(key, absent).cells)]
+            for key in ([s.key for s in solvers] if blocks[1:] else part[0].entries)
+            if any(key in block.entries for block in part)
         ]
         missing = results.left_out({block.pool: block.entries for block in part}, solvers)
         columns = "l" + (r"@{\quad}" + "".join(measures.values())) * len(part)

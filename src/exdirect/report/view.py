@@ -40,6 +40,7 @@ class View:
     Attributes:
         settings: The settings, with names as the study spells them.
         solvers: Those of the main comparison, the subject first. Tables and ranks hold them all.
+        absent: The stored solvers that ran none of the chosen suites, and are not among those.
         shown: Those that the figures and the tables by problem show.
         suites: The chosen suites of the main comparison, the outside ones first.
         subject: The solver that the report opens on.
@@ -65,7 +66,7 @@ class View:
         kept = (s for s in listed if not s.stored or len(self.outcomes.sample(s.key, names)))
         self.solvers = [self.subject, *(solver for solver in kept if solver != self.subject)]
         self.shown = [study.solver(key) for key in settings.solvers] or self.solvers
-        self._absent = [solver for solver in listed if solver not in self.solvers]
+        self.absent = [solver for solver in listed if solver not in self.solvers]
         self._rankings: dict[tuple[str | None, ...], list[Standing]] = {}
 
     @property
@@ -200,9 +201,10 @@ class View:
 
         `otherwise` is the reason for one that ran all of the pool's problems.
         """
-        asked = self.shown if solvers is None else solvers
+        if solvers is None:
+            solvers = self.shown if self.settings.solvers else [*self.solvers, *self.absent]
         missing: dict[str, dict[str, list[str]]] = {}
-        for solver in asked if asked is not self.solvers else [*asked, *self._absent]:
+        for solver in solvers:
             for pool in (pool for pool, keys in present.items() if solver.key not in keys):
                 reason = self._reason(solver.key, pool) or otherwise
                 missing.setdefault(reason, {}).setdefault(solver.label, []).append(pool.title)

@@ -26,6 +26,8 @@ _MOST_IN_THE_REPORT = 60
 # In a footnote's type: the letters in an inch, and those in a line of a column's heading.
 _LETTERS_AN_INCH, _HEADING = 20, 9
 _PUBLISHED_TARGET = Target.of(Kind.RELATIVE, published.CEC_TOLERANCE)
+# DIRECTGOLib gives these another formula or box than CEC 2006 does.
+_RESTATED = {f"cec2006/{name}" for name in ("g02", "g07", "g08", "g12")}
 _STATISTICS = {"best": "min", "median": "median", "worst": "max"}
 
 
@@ -61,7 +63,7 @@ def _published(suite: Suite) -> dict[str, dict[str, Count]]:
     names = {
         problem: problem.replace("cec2006/", "directgolib/")
         for problem in suite.problems
-        if headline(suite).for_problem(problem) == _PUBLISHED_TARGET
+        if headline(suite).for_problem(problem) == _PUBLISHED_TARGET and problem not in _RESTATED
     }
     columns = {
         method: {p: Count(*counts[name], 1) for p, name in names.items() if name in counts}
@@ -125,7 +127,7 @@ def _trials(results: View, suite: Suite) -> Table:
     if theirs:
         notes.append(
             f"Published counts are from {published.DIRECTGO_SOURCE}, with a budget of "
-            f"{published.CEC_CAP:,}, DIRECTGOLib's boxes, and violations up to 1e-8."
+            f"{published.CEC_CAP:,} and violations up to 1e-8. They are never bold."
         )
     title = f"{alone(suite).name}: trials to the target ({wording.tolerance(headline(suite))})"
     quoted = [method for method in published.DIRECTGO_TRIALS if theirs]
@@ -242,4 +244,4 @@ def _parts(
 
 def _stacked(label: str) -> str:
     lines = wrap(shortened(label, wording.LABEL_LENGTH), _HEADING, break_long_words=False)
-    return r"\shortstack[r]{" + r"\\".join(rf"\strut {latex(line)}" for line in lines) + "}"
+    return r"\begin{tabular}[b]{@{}r@{}}" + r"\\".join(map(latex, lines)) + r"\end{tabular}"

@@ -111,8 +111,7 @@ def _scatters(results: View, duels: Duels, grid: Grid, rivals: Sequence[str]) ->
             axes.plot(*points.T, **marks[str(title)])
         axes.set_title(grid.title(shortened(results.styles[rival].label, wording.LABEL_LENGTH)))
     subject = style.label(results.styles[results.subject.key])
-    others = [solver for solver in results.shown if solver != results.subject]
-    notes = results.left_out(duels, others, "no problem in common")
+    notes = results.left_out({pool: [results.subject.key, *duels[pool]] for pool in duels})
     style.label_axes(figure, "trials of the other solver", f"trials of {subject}", notes)
     if len(duels) > 1:
         keys = (Line2D([], [], **mark) for mark in _marks(4))

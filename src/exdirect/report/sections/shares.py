@@ -93,7 +93,7 @@ def _lead_table(results: View, pools: Sequence[tuple[Pool, list[Lead | None]]]) 
             [r"\quad best peer", *(peer(cell) if cell else NOT_RUN for cell in cells)],
             [r"\quad lead", *(difference(cell) if cell else NOT_RUN for cell in cells)],
         ]
-    peers = [s for s in results.solvers if s.key in results.outcomes.peers(results.subject.key)]
+    peers = list(map(results.study.solver, results.outcomes.peers(results.subject.key)))
     notes = results.left_out(whole, peers, "at the larger budgets, which it did not have")
     return tabular("lllll", [[f"{wording.name(results.subject)} on", *_BUDGETS]], body[1:], notes)
 

@@ -56,7 +56,7 @@ def _table(results: View) -> Table:
         ranked |= {pool: [s.solver for s in own.others] for pool, own in places.items() if own}
     titles = [(wording.name(results.subject), 2), ("against the best other solver", 6)]
     header = [*grouped(titles, lead=3), [*_COLUMNS, *_TEST_COLUMNS]]
-    notes = results.left_out(ranked, results.others)
+    notes = results.left_out(ranked, [*results.others, *results.absent])
     if any(row.get("limited") for row in rows):
         notes.append(wording.LIMITED_NOTE)
     columns = "lrlrrlr" + "".join(wording.TESTED.values())
@@ -143,6 +143,8 @@ def _summary(results: View, origin: Pool, places: list[Place]) -> str:
     where = out_of(len(firsts), len(origin.suites), noun)
     if shared := sum(place.is_shared for place in firsts):
         where += f" (jointly on {number(shared)})"
+    if passed := sum(bool(p.duel and p.duel.effect < 0) for p in firsts):
+        where += f", though on {number(passed)} a solver without a rank is ahead on what it had"
     return (
         f"{subject} ranks first on {where}; it is clearly better than the best other solver on "
         f"{wording.how_many(better)}, and clearly worse on {wording.how_many(worse)}."
