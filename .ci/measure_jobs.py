@@ -2,7 +2,7 @@
 
     ./run python .ci/measure_jobs.py [solver, solver:problem or "rules"]...
 
-Each solver of `extended` gets one run on a 5-D problem, with a target that it cannot reach, until
+Each solver of `extended` gets one run on a 5-D problem, with no target, until
 10^6 trials or the time limit. The other rules run at the size of `wide`, on made-up outcomes.
 """
 
@@ -17,34 +17,33 @@ from pathlib import Path
 
 import psutil
 
+from exdirect.benchmark.config.entries import Entry
 from exdirect.benchmark.plan.instances import read_instances
+from exdirect.benchmark.plan.run import Run
 from exdirect.benchmark.plan.study import Plan
-from exdirect.benchmark.running.attempt import Attempt
 from exdirect.benchmark.running.supervisor import Supervisor
 from exdirect.benchmark.scaffold import lay_out
-from exdirect.benchmark.store.run_files import FinishedRun, RunFile, write_runs
+from exdirect.benchmark.store.outcomes import RunFile, write_runs
 from exdirect.problems import load
 
 TRIALS, SECONDS = 10**6, 15
 
 
 def measure_solver(solver, problem_name):
-    problem = load(problem_name or ("gkls-8/1" if solver.obstacle(5, 1) else "cgkls-5d/1"))
-
-    def attempt(budget):
-        solve = solver.load()
-        return Attempt(lambda task: solve(task, 1), problem, 1, budget, "absolute", [-1.0])
-
+    name = problem_name or ("gkls-8/1" if solver.obstacle(5, 1) else "cgkls-5d/1")
+    problem, entry = load(name), Entry(solver, {}, {})
+    keys = {"time_limit": SECONDS, "instance": {"dimension": problem.dimension, "own": False}}
+    first, long = (Run(entry, name, lambda _: problem, 1, n, **keys) for n in (2000, TRIALS))
     sizes = []
 
-    def sample():
+    def sample(trials):
         with contextlib.suppress(psutil.Error):
             sizes.append(sum(p.memory_info().rss for p in psutil.Process().children()) / 1e6)
 
-    with Supervisor(attempt, SECONDS, 1) as supervisor:
-        supervisor.run(2000, 1)
-        sample()
-        outcome = supervisor.run(TRIALS, 1, sample)
+    with Supervisor([first, long]) as supervisor:
+        supervisor.finish(first)
+        sample(0)
+        outcome = supervisor.finish(long, sample)
     microseconds = 1e6 * (outcome.seconds or SECONDS) / outcome.trials
     print(
         f"{solver.rule:20} {outcome.trials:8} trials {microseconds:5.0f} µs each, "
@@ -66,15 +65,13 @@ def make_up_runs(plan):
     generator, instances = random.Random(0), read_instances(plan)
     for batch in plan.batches():
         finished = []
-        for run in plan.runs(batch):
-            instance = instances[run.problem]
-            budget = run.budget(instance["dimension"])
+        for run in plan.runs(batch, instances):
+            instance, budget = run.instance, run.budget
             trials = sorted({round(budget ** generator.random()) for _ in range(20)})
             gaps = [*sorted((1e-4 ** generator.random() for _ in trials[1:]), reverse=True), 0]
             records = [(t, (instance["value"] or 0) + g) for t, g in zip(trials, gaps, strict=True)]
-            asked = run.key, run.suite, run.problem, run.replicate, run.seed, budget
-            outcome = "ok", "", trials[-1], [trials[-1]] * len(run.tolerances), 1.0, 0.5, records
-            finished.append(FinishedRun(*asked, run.kind, run.tolerances, *outcome))
+            ended = {"trials": trials[-1], "hits": [trials[-1]] * len(run.targets)}
+            finished.append(run.outcome("ok", "", **ended, records=records, seconds=1.0))
         plan.dependencies.write(batch.name, {})
         write_runs(plan.run_file(batch), RunFile(batch.entry.key, batch.name, {}, finished))
 

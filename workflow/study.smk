@@ -10,4 +10,6 @@ for stage in ("runs", "reproduction", "report", "page", "summary"):
 
 
 # The input of the rule `all`. Snakemake takes its default target only from the Snakefile itself.
-REPORT_FILES = [*rules.typeset.output, *rules.typeset.input, *rules.page.output, *rules.summary.input]
+# Naming the stamps has Snakemake make a missing one, and then all that follows from it.
+REPORT_FILES = [*rules.typeset.output, *rules.page.output, *rules.draw.output, *rules.summary.input]
+REPORT_FILES += [STUDY.stamps[stage] for stage in ("draw", "text", "page")]

@@ -13,19 +13,19 @@ from exdirect.benchmark.config.extras import needing_extra, require_fork
 require_fork()
 with needing_extra("benchmark"):
     from exdirect.benchmark.config.arguments import read_arguments
-    from exdirect.benchmark.config.entries import Entry
     from exdirect.benchmark.config.placements import Replay
     from exdirect.benchmark.files import StudyError
     from exdirect.benchmark.names import described
     from exdirect.benchmark.plan.instances import describe_problems
     from exdirect.benchmark.plan.launch import check_imports
+    from exdirect.benchmark.plan.run import Run
     from exdirect.benchmark.plan.study import Plan
-    from exdirect.benchmark.running.notices import failure_of
+    from exdirect.benchmark.running.jobs import failure_of
     from exdirect.benchmark.running.pool import make_runs
     from exdirect.benchmark.running.replay import replay
     from exdirect.benchmark.scaffold import REFERENCES, source_folder
     from exdirect.benchmark.statistics import ranking_table
-    from exdirect.benchmark.store.run_files import FinishedRun
+    from exdirect.benchmark.store.outcomes import Outcome
     from exdirect.benchmark.summary import Summary, write_summary
     from exdirect.benchmark.summary.cautions import notes
     from exdirect.benchmark.summary.gathering import summarise
@@ -121,8 +121,8 @@ def compare(
         **keys: A preset's other keys, such as `budget`, `seeds`, `experiments` and `figures`.
 
     Raises:
-        StudyError: An argument or a problem is at fault. This is raised before any run. A solver
-            that fails raises nothing: its traceback is shown, and the run counts as failed.
+        StudyError: An argument or a problem is at fault. A solver that fails raises nothing: its
+            traceback is shown, and the run counts as failed.
     """
     if (
         isinstance(workers, bool)
@@ -140,7 +140,8 @@ def compare(
     settings.checked(preset.labels(), preset.problems_by_suite())
     check_imports(plan, preset.entries.values())
     instances, _ = describe_problems(plan)
-    total = sum(1 for entry in preset.entries.values() for _ in plan.runs(plan.whole_batch(entry)))
+    batches = map(plan.whole_batch, preset.entries.values())
+    total = sum(1 for batch in batches for _ in plan.runs(batch, instances))
     with _Progress(total=total, unit="run", disable=not progress) as bar:
         made = make_runs(plan, instances, workers, bar.add)
     summary = summarise(plan, instances, made)
@@ -158,11 +159,11 @@ class _Progress(tqdm):
         super().__init__(**options)
         self._told: set[tuple[str, str]] = set()
 
-    def add(self, entry: Entry, run: FinishedRun, output: str) -> None:
-        if run.status in ("ok", "not-applicable"):
-            if output and entry.solver.own:
+    def add(self, run: Run, outcome: Outcome, output: str) -> None:
+        if not outcome.failed:
+            if output and run.entry.solver.own:
                 self.write(output, file=sys.stdout, end="")
-        elif (entry.key, run.status) not in self._told:
-            self._told.add((entry.key, run.status))
-            self.write(output + failure_of(entry.key, run), file=sys.stderr)
+        elif (run.entry.key, outcome.status) not in self._told:
+            self._told.add((run.entry.key, outcome.status))
+            self.write(output + failure_of(run.entry.key, outcome), file=sys.stderr)
         self.update()

@@ -5,6 +5,7 @@ from statistics import fmean
 
 from exdirect.benchmark.running.meter import Meter
 from exdirect.benchmark.statistics import published
+from exdirect.benchmark.suites.targets import Target
 from exdirect.benchmark.task import Stop
 from exdirect.problems import Problem, load
 from exdirect.problems.gkls import STANDARD_CLASSES
@@ -17,7 +18,7 @@ OTHER_EDGES = {"g08": (0, 100), "g12": (0.2, 10)}
 
 def trials_to_target(solver, problem, budget, kind, tolerance):
     """The number of the trial that reaches the target, or None."""
-    meter = Meter(problem, budget, kind, [tolerance])
+    meter = Meter(problem, budget, [Target.of(kind, tolerance)])
     with contextlib.suppress(Stop):
         solver.solve(meter.task(), 0)
     assert meter.status == "ok", meter.message

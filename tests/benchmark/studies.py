@@ -1,16 +1,28 @@
 """Small studies in a temporary folder, run in this process."""
 
 import shutil
-import sys
 from pathlib import Path
 
 from exdirect.benchmark.config import modules
+from exdirect.benchmark.config.entries import Entry
+from exdirect.benchmark.config.solvers import read_solver
+from exdirect.benchmark.plan.behaviour import take_samples
 from exdirect.benchmark.plan.instances import read_instances, write_instances
+from exdirect.benchmark.plan.run import Run
 from exdirect.benchmark.plan.study import Plan
 from exdirect.benchmark.running.jobs import run_batch
+from exdirect.benchmark.suites.targets import Target
 from exdirect.benchmark.summary import gathering, read_summary, write_summary
 
 ROOT = Path(__file__).parents[2]
+
+
+def run_of(solve, problem, budget=100, tolerances=(1e-3,), kind="absolute", seed=1, **more):
+    """The run of a function `solve(task)`."""
+    entry = Entry(read_solver("mine", lambda task, seed: solve(task)), {}, {})
+    targets = tuple(Target.of(kind, tolerance) for tolerance in tolerances)
+    instance = {"dimension": problem.dimension, "own": True}
+    return Run(entry, "it", lambda name: problem, seed, budget, targets, instance=instance, **more)
 
 
 def lay_out(folder, monkeypatch):
@@ -61,10 +73,9 @@ def summarise(plan):
 
 def run(preset="full", **overrides):
     """What `snakemake summary` does, and the summary as read from its files."""
-    for name in [name for name in sys.modules if name.startswith("exdirect_user_")]:
-        del sys.modules[name]  # A job of the workflow starts without them.
     modules._imported.cache_clear()
     plan = Plan(overrides={"preset": preset, **overrides})
+    take_samples(plan)
     write_instances(plan)
     for batch in plan.batches():
         if not plan.run_file(batch).exists():

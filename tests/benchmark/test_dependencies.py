@@ -15,8 +15,8 @@ from exdirect.benchmark.config import installation
 from exdirect.benchmark.config.modules import import_file
 from exdirect.benchmark.config.sources import PACKAGE
 from exdirect.benchmark.files import StudyError
-from exdirect.benchmark.plan.forking import in_child
 from exdirect.benchmark.plan.study import Plan
+from exdirect.support.processes import in_child
 
 # It spends `wait()` trials before it tries the minimum.
 SOLVER = """\
@@ -44,14 +44,9 @@ def study(tmp_path, monkeypatch):
 
 
 def run(solver="mine"):
-    """The solver's hit, and the solvers that ran. As in the workflow, a job is a new process."""
+    """The solver's hit, and the solvers that ran."""
     importlib.invalidate_caches()
-    plan = Plan()
-    studies.write_instances(plan)
-    for batch in plan.batches():
-        if not plan.run_file(batch).exists():
-            in_child(lambda batch=batch: studies.run_batch(plan, batch), "running")
-    return hits(studies.summarise(Plan()), solver)[0], started()
+    return hits(studies.run(), solver)[0], started()
 
 
 def solver(top="", inside="", wait="N"):
@@ -132,7 +127,7 @@ def test_an_installed_library_counts_by_its_version_and_a_local_install_by_its_c
         write("../src/lab-0.dist-info/RECORD", "lab.py,,\n")
         if from_a_folder:
             write("../src/lab-0.dist-info/direct_url.json", '{"url": "file:///lab"}')
-        return in_child(run_anew, "running")
+        return in_child(run_anew)
 
     def run_anew():
         installation._libraries.cache_clear()
@@ -158,9 +153,8 @@ def test_an_edit_to_what_a_problem_used_reruns_every_solver_on_it():
 def test_a_file_edited_during_a_run_is_not_taken_for_the_one_that_ran():
     write("solvers/_steps.py", "N = 3")
     solver(inside="from _steps import N; open('solvers/_steps.py', 'w').write('N = 11')")
-    with pytest.raises(StudyError, match="Run snakemake again"):
+    with pytest.raises(StudyError, match=r"_steps\.py has changed during the runs"):
         run()
-    assert started() == ["mine", "other"]
 
 
 def test_a_job_depends_on_the_parts_of_the_package_that_it_uses():
@@ -178,7 +172,7 @@ def test_a_job_depends_on_the_parts_of_the_package_that_it_uses():
     assert plan.run_file(batch).exists()
     used = plan.dependencies.read(batch.name)
     parts = {"solvers/slsqp.py", "problems/gkls.py", "benchmark/running/meter.py"}
-    assert {f"package:{part}" for part in parts} | {"library:scipy"} <= set(used)
+    assert {f"package:{part}" for part in parts} | {"import:scipy"} <= set(used)
     others = "package:report", "package:local/search", "package:benchmark/config", "file:"
     assert [name for name, state in used.items() if state and name.startswith(others)] == []
     assert all((PACKAGE / name[8:]).exists() for name in used if name.startswith("package:"))

@@ -60,7 +60,7 @@ def test_a_familys_memory_grows_with_its_size():
         write("problems/slopes.py", FAMILY.format(f"[slope(n / {count}) for n in range({count})]"))
         tracemalloc.start()
         plan = Plan()
-        assert sum(len(list(plan.runs(batch))) for batch in plan.batches()) == count
+        assert sum(len(batch.problems) for batch in plan.batches()) == count
         size = tracemalloc.get_traced_memory()[1]
         tracemalloc.stop()
         return size

@@ -12,6 +12,7 @@ from scipy.optimize import NonlinearConstraint
 from exdirect import minimize
 from exdirect.benchmark.running.meter import REPEATS_ALLOWED, Meter
 from exdirect.benchmark.suites.protocol import SuiteProtocol
+from exdirect.benchmark.suites.targets import Target
 from exdirect.benchmark.task import Stop
 from exdirect.problems import Problem, load
 from exdirect.solvers._failures import without_failures
@@ -21,7 +22,7 @@ LOCAL = ["cobyla", "cobyqa", "slsqp", "slsqp_scaled", "slsqp_tight"]
 
 
 def run(solver, problem, budget, tolerance, kind="absolute", seed=1, **params):
-    meter = Meter(problem, budget, kind, [tolerance])
+    meter = Meter(problem, budget, [Target.of(kind, tolerance)])
     with contextlib.suppress(Stop):
         importlib.import_module(f"exdirect.solvers.{solver}").solve(meter.task(), seed, **params)
     assert meter.status == "ok", meter.message
@@ -204,14 +205,14 @@ def judged(solver, problem, budget, **protocol):
     """The points that a run tried, and the score at which it ended."""
     module, points = pytest.importorskip(f"exdirect.solvers.{solver}"), []
     meter = Meter(
-        *(problem, budget, "absolute", [1e-7], SuiteProtocol(**protocol), 1),
+        *(problem, budget, [Target.of("absolute", 1e-7)], SuiteProtocol(**protocol), 1),
         on_trial=lambda x, value, constraints: points.append(x.copy()),
     )
     with contextlib.suppress(Stop):
         module.solve(meter.task(), 1)
     meter.finish()
     assert meter.status == "ok", meter.message
-    return np.array(points), meter.records[-1][1] if meter.records else np.inf
+    return np.array(points), meter.tally.records()[-1][1] if meter.tally.records() else np.inf
 
 
 @pytest.mark.parametrize(
@@ -251,7 +252,7 @@ def test_a_baseline_with_support_for_integers_gives_whole_numbers(solver, budget
         integrality=[True, True, False],
         optimum=0.0,
     )
-    meter, asked = Meter(problem, budget, "absolute", [1e-3]), []
+    meter, asked = Meter(problem, budget, [Target.of("absolute", 1e-3)]), []
     task = meter.task()
 
     def evaluate(x):
@@ -291,7 +292,7 @@ def test_a_baseline_takes_a_single_free_variable(solver, bounds):
 
 def test_a_restart_keeps_the_recommendation_until_it_has_a_better_one():
     seen = []
-    task = Meter(Problem(np.sum, [(0, 9)]), 1, "absolute", [1]).task()
+    task = Meter(Problem(np.sum, [(0, 9)]), 1, [Target.of("absolute", 1)]).task()
     recommender = Recommender(replace(task, recommend=seen.append))
     for x, estimate in [("a", 1), ("b", 2)]:
         recommender.offer(x, estimate)
@@ -303,7 +304,7 @@ def test_a_restart_keeps_the_recommendation_until_it_has_a_better_one():
 
 def test_on_a_noisy_task_failed_constraints_count_as_violated_and_cost_no_second_trial():
     problem = Problem(np.sum, [(0, 1)], constraints=lambda x: np.nan, n_constraints=1)
-    meter = Meter(problem, 9, "absolute", [1], SuiteProtocol(absolute_noise=1))
+    meter = Meter(problem, 9, [Target.of("absolute", 1)], SuiteProtocol(absolute_noise=1))
     task = without_failures(meter.task())
     assert [task.constraints([0.5]).tolist() for _ in range(2)] == [[1], [1]]
     assert meter.counts[0] == 1

@@ -11,6 +11,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from exdirect.benchmark.running.meter import REPEATS_ALLOWED, Meter
+from exdirect.benchmark.suites.targets import Target
 from exdirect.benchmark.task import Stop
 from exdirect.problems import Optimum, Problem
 
@@ -27,7 +28,7 @@ def values(x):
 def make_meter(budget=100, kind="absolute", value=-2.0, proven=True, **hooks):
     optimum = Optimum(BEST, value, proven)
     problem = Problem(values, [(-1, 1), (-1, 1)], constraints=True, optimum=optimum)
-    return Meter(problem, budget, kind, TOLERANCES[kind], **hooks)
+    return Meter(problem, budget, [Target.of(kind, each) for each in TOLERANCES[kind]], **hooks)
 
 
 def literal_counts(points, budget, kind):
@@ -78,7 +79,7 @@ def test_any_mix_of_single_and_batch_calls_follows_the_rules(batches, budget, ki
         stopped = False
     expected = literal_counts([x for batch in batches for x in batch], budget, kind)
     assert meter.counts == expected
-    assert meter.records == literal_records([x for b in batches for x in b], expected[0])
+    assert meter.tally.records() == literal_records([x for b in batches for x in b], expected[0])
     assert stopped == (expected[0] == budget or all(expected[1:]))
 
 

@@ -24,7 +24,7 @@ def tasks(tmp_path, monkeypatch):
     def listed(arguments, version):
         write_problem("mine", arguments)
         write_instances(plan := Plan())
-        write_tasks(plan, plan.batches()[0], read_instances(plan), Path("tasks"), version)
+        write_tasks(plan.runs(plan.batches()[0], read_instances(plan)), Path("tasks"), version)
         header, line = Path("tasks").read_text().splitlines()
         assert header == f"exdirect-tasks {version}"
         return line.split("\t")

@@ -10,12 +10,14 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.optimize import LinearConstraint, NonlinearConstraint
+from studies import run_of
 
 from exdirect import minimize
-from exdirect.benchmark.running.attempt import Attempt, make_run
+from exdirect.benchmark.running.driver import make_run
 from exdirect.benchmark.running.meter import Meter
 from exdirect.benchmark.running.supervisor import Supervisor
 from exdirect.benchmark.suites.protocol import PLAIN, SuiteProtocol
+from exdirect.benchmark.suites.targets import Target
 from exdirect.benchmark.task import Stop
 from exdirect.problems import Optimum, Problem
 from exdirect.solvers import slsqp
@@ -25,13 +27,12 @@ LINE = [(0, 10)]
 
 
 def run(solve, problem, budget=100, tolerances=(1e-3,), protocol=PLAIN, seed=1, kind="absolute"):
-    outcome, error = make_run(Attempt(solve, problem, seed, budget, kind, tolerances, protocol))
-    assert error is None
+    outcome = make_run(run_of(solve, problem, budget, tolerances, kind, seed, protocol=protocol))
     return outcome
 
 
 def task_of(problem, protocol=PLAIN, seed=0, budget=10_000):
-    return Meter(problem, budget, "absolute", [1e-9], protocol, seed).task()
+    return Meter(problem, budget, [Target.of("absolute", 1e-9)], protocol, seed).task()
 
 
 def circle(optimum, scale=1.0, power=1, **options):
@@ -50,7 +51,7 @@ def test_a_gain_within_the_equalities_tolerance_disproves_nothing(scale, power, 
     point = np.full(2, -math.sqrt((1 + miss) / 2))
     outcome = run(lambda task: task.evaluate(point), circle(-math.sqrt(2), scale, power))
     assert outcome.records[0][1] < -scale * math.sqrt(2)
-    assert (outcome.status, outcome.hits) == ("ok", (1,))
+    assert (outcome.status, outcome.hits) == ("ok", [1])
 
 
 @pytest.mark.parametrize(
@@ -156,7 +157,7 @@ def test_cocos_score_adds_the_violations_to_the_gap(batch):
         protocol=SuiteProtocol(score="coco"),
     )
     assert outcome.records == [(1, 15), (2, 9), (4, 6.75), (5, 5.5), (7, 5 + 2**-11)]
-    assert (outcome.status, outcome.trials, outcome.hits) == ("ok", 7, (5, 7))
+    assert (outcome.status, outcome.trials, outcome.hits) == ("ok", 7, [5, 7])
 
 
 def noisy_line(calls=None, optimum=1.0, deviation=3):
@@ -229,7 +230,7 @@ def test_a_noisy_run_is_judged_by_the_recommendations_that_last(steps, budget, k
 
 def test_a_lucky_draw_earns_nothing():
     outcome = run(lambda task: task.evaluate_batch([[1]] + [[2]] * 200), noisy_line())
-    assert (outcome.trials, outcome.hits, outcome.best_x) == (100, (None,), [2])
+    assert (outcome.trials, outcome.hits, outcome.best_x) == (100, [None], [2])
 
 
 def test_many_recommendations_buy_neither_evaluations_nor_hits():
@@ -241,7 +242,7 @@ def test_many_recommendations_buy_neither_evaluations_nor_hits():
 
     calls = []
     outcome = run(solve, noisy_line(calls), budget=20)
-    assert (outcome.trials, outcome.hits, outcome.records) == (20, (None,), [(1, 9)])
+    assert (outcome.trials, outcome.hits, outcome.records) == (20, [None], [(1, 9)])
     assert len(calls) <= 3 * 20
 
 
@@ -281,10 +282,10 @@ def crashes(task):
 )
 @pytest.mark.parametrize("optimum", [1.0, None])
 def test_the_last_recommendation_counts_however_the_run_ends(solve, status, optimum):
-    attempt = Attempt(solve, noisy_line(optimum=optimum), 1, 9, "absolute", [0.1])
-    with Supervisor(lambda request: attempt, 60, 1) as supervisor:
-        outcome = supervisor.run(0, 1)
-    assert (outcome.status, outcome.trials, outcome.hits) == (status, 9, (optimum and 9,))
+    asked = run_of(solve, noisy_line(optimum=optimum), 9, [0.1])
+    with Supervisor([asked]) as supervisor:
+        outcome = supervisor.finish(asked)
+    assert (outcome.status, outcome.trials, outcome.hits) == (status, 9, [optimum and 9])
     assert (outcome.records, outcome.best_x) == ([(1, 5), (9, 1)], [1])
 
 

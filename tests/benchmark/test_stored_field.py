@@ -226,11 +226,11 @@ def test_a_signature_ignores_rounding_at_any_scale(objective, constraint, change
 
 
 @pytest.mark.parametrize("fault", ["__import__('os')._exit(9)", "__import__('time').sleep(600)"])
-def test_a_problem_that_crashes_or_hangs_at_a_probe_can_still_be_studied(monkeypatch, fault):
-    monkeypatch.setattr("exdirect.benchmark.plan.description.LEAST_PATIENCE", 0.2)
+def test_a_problem_that_crashes_or_hangs_at_a_probe_is_named_before_any_run(monkeypatch, fault):
+    monkeypatch.setattr("exdirect.benchmark.plan.behaviour._LEAST_PATIENCE", 0)
     write_problem("free", f"lambda x: x[0] if x[0] < 0.6 else {fault}, [(-1, 1)]")
-    summary = run(solvers=["b"], suites=["free"], experiments={})
-    assert (summary.problems["free"]["signature"], hits(summary, "b")) == (None, [2, 2, 2])
+    with pytest.raises(StudyError, match=r"free.py failed: at x = \[0.[6-9].*(code 9|within 2 s)"):
+        run(solvers=["b"], suites=["free"], experiments={}, time_limit=0.1)
 
 
 def test_a_summary_of_release_1_is_a_field_and_its_counts_are_repeated():

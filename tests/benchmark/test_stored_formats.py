@@ -1,6 +1,7 @@
 """Stored results: version 1 stays readable, users' text survives, and damage is named."""
 
 import json
+import os
 import shutil
 from dataclasses import asdict, replace
 from pathlib import Path
@@ -10,14 +11,16 @@ import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from studies import run_of
 
 from exdirect.benchmark.files import StudyError
 from exdirect.benchmark.running.external import TrialList
-from exdirect.benchmark.store.journal import open_journal
-from exdirect.benchmark.store.run_files import read_runs
+from exdirect.benchmark.store.journal import Journal
+from exdirect.benchmark.store.outcomes import read_runs
 from exdirect.benchmark.summary import Experiment, Summary, read_summary, write_summary
 from exdirect.benchmark.summary.reference import compare, refresh
 from exdirect.cli.steps import verify
+from exdirect.problems import Problem
 
 # Written by the first release. Never regenerate it.
 SAMPLE = Path(__file__).parent / "data" / "version-1"
@@ -57,7 +60,7 @@ def test_version_1_opens_whole():
     document = json.loads((SAMPLE / "sobol-runs.json").read_text())
     runs = read_runs(SAMPLE / "sobol-runs.json", "sobol", document["batch"]).runs
     for old, new in zip(document["runs"], runs, strict=True):
-        assert vars(new) == old | {"records": (), "best_x": None}
+        assert vars(new) == old | {"records": (), "best_x": None, "error": ""}
 
 
 awkward = st.sampled_from(["NA", "", "null", "=1+1", "'=x", "-", "007", 'a,"b"\nc', " x ", "@a"])
@@ -113,23 +116,21 @@ def test_a_foreign_run_file_is_refused(copy, old, new, solver, message):
 
 
 def test_a_torn_journal_line_loses_only_its_run(tmp_path):
-    with open_journal(tmp_path, "batch") as journal:
-        journal.add("a", {"trials": 1}, {})
-        journal.add("b", {"trials": 2}, {})
+    run = read_runs(SAMPLE / "runs.json", "ags", BATCH).runs[0]
     path = tmp_path / "batch.jsonl"
-    path.write_bytes(path.read_bytes()[:-5])
-    with open_journal(tmp_path, "batch") as journal:
-        journal.add("c", {"trials": 3}, {})
-    with open_journal(tmp_path, "another batch") as journal:
-        found = [[result for result, _ in journal.results(key)] for key in "abc"]
-    assert found == [[{"trials": 1}], [], [{"trials": 3}]]
+    for key, torn in (("a", 0), ("b", 5), ("c", 0)):
+        Journal(path).add(replace(run, key=key), {})
+        os.truncate(path, path.stat().st_size - torn)
+    journal = Journal(tmp_path / "another batch.jsonl")
+    assert [[each.key for each, _ in journal.outcomes(key)] for key in "abc"] == [["a"], [], ["c"]]
 
 
 def test_a_trial_list_reads_as_saved_on_windows(tmp_path):
     text = "exdirect-trials 1\r\na,0.5,1e-3\r\n\r\nb ERROR out of memory\r\nend\r\n"
     (tmp_path / "trials").write_bytes(text.encode("utf-16"))
     listed = TrialList(tmp_path / "trials", "abc")
-    listed.replay("a", SimpleNamespace(evaluate=(tried := []).append))
+    solver = listed.as_run(run_of(print, Problem(sum, [(0, 1)] * 2), key="a")).entry.solver
+    solver.load()(SimpleNamespace(evaluate=(tried := []).append), 0)
     assert tried == [[0.5, 0.001]]
     assert listed.failures == {"b": ("error", "out of memory"), "c": ("error", "listed no trials")}
 

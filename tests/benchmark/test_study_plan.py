@@ -4,6 +4,7 @@ import math
 import re
 import shutil
 import sys
+from collections import defaultdict, namedtuple
 from pathlib import Path
 
 import pytest
@@ -21,6 +22,7 @@ from exdirect.benchmark.running.jobs import run_batch
 from exdirect.local import INGREDIENTS
 from exdirect.problems.gkls import STANDARD_CLASSES
 
+Asked = namedtuple("Asked", "key suite problem seed")
 PRESET = """\
 # Größe: small
 seeds: 2
@@ -49,7 +51,9 @@ def study(tmp_path, monkeypatch):
 
 
 def runs(plan):
-    return {(batch.entry.key, run) for batch in plan.batches() for run in plan.runs(batch)}
+    sizes = defaultdict(lambda: {"dimension": 2, "n_constraints": 0})
+    made = [run for batch in plan.batches() for run in plan.runs(batch, sizes)]
+    return {(run.entry.key, Asked(run.key, run.suite, run.name, run.seed)) for run in made}
 
 
 def test_a_preset_gives_its_runs():
@@ -302,7 +306,7 @@ def test_a_solver_that_does_not_apply_is_not_started():
 @pytest.mark.parametrize(
     ("body", "message"),
     [
-        ("1 / 0", r"ZeroDivisionError.*\n  Raised in .*mine.py, line 3\n  Traceback in the.log"),
+        ("1 / 0", r"ZeroDivisionError(?s:.*)mine.py\", line 3(?s:.*)Output in the.log"),
         ("pass", "returned without asking for a trial"),
         ("task.evaluate([2])", r"left the bounds.*np.clip"),
     ],
@@ -327,7 +331,7 @@ def test_a_bare_nan_is_a_failed_trial_even_at_the_centre():
 
 
 def test_long_jobs_show_progress(monkeypatch, capsys):
-    monkeypatch.setattr("exdirect.benchmark.running.notices.PROGRESS_SECONDS", 0)
+    monkeypatch.setattr("exdirect.benchmark.running.jobs.PROGRESS_SECONDS", 0)
     run_study(seeds=2)
     assert "mine: run 2 of 2 (line)" in capsys.readouterr().out
 

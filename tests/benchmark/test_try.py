@@ -15,7 +15,7 @@ from exdirect.benchmark.plan.study import Plan
 from exdirect.benchmark.running.foreground import choose_run, run_once
 from exdirect.benchmark.running.jobs import run_batch
 from exdirect.benchmark.scaffold import lay_out
-from exdirect.benchmark.store.run_files import read_runs
+from exdirect.benchmark.store.outcomes import read_runs
 
 FILES = {
     "solvers/mine.py": """
@@ -90,11 +90,11 @@ def folder(tmp_path_factory):
 
 
 @pytest.fixture
-def attempt(folder, monkeypatch, capsys):
+def attempt(folder, monkeypatch, capfd):
     monkeypatch.chdir(folder)
 
     def run(line):
-        return cli.main(["try", *shlex.split(line)]), *capsys.readouterr()
+        return cli.main(["try", *shlex.split(line)]), *capfd.readouterr()
 
     return run
 
@@ -103,7 +103,7 @@ def printed_records(text):
     return [(int(n), float(f)) for n, f in re.findall(r"^ +(\d+) +(\S+)", text, re.MULTILINE)]
 
 
-def test_it_repeats_the_runs_of_a_study(attempt, capsys):
+def test_it_repeats_the_runs_of_a_study(attempt, capfd):
     plan = Plan(".", {"preset": "own"})
     write_instances(plan)
     stored = []
@@ -111,7 +111,7 @@ def test_it_repeats_the_runs_of_a_study(attempt, capsys):
         run_batch(plan, batch)
         runs = read_runs(plan.run_file(batch), batch.entry.key, batch.name).runs
         stored += [(batch.entry.key, run) for run in runs]
-    command = re.search(r"To repeat it: exdirect try (.*)", capsys.readouterr().out)[1]
+    command = re.search(r"To repeat it: exdirect try (.*)", capfd.readouterr().out)[1]
     assert {run.status for _, run in stored} == {"ok", "error"}
     assert any(all(run.hits) for _, run in stored)
 
@@ -120,7 +120,7 @@ def test_it_repeats_the_runs_of_a_study(attempt, capsys):
         assert (trials.status, trials.message) == (run.status, run.message)
         assert (len(trials.points), trials.hits) == (run.trials, list(run.hits))
         assert trials.records == list(map(tuple, run.records))
-    capsys.readouterr()
+    capfd.readouterr()
 
     failed = next(run for _, run in stored if run.status == "error")
     status, out, err = attempt(command)
@@ -169,7 +169,7 @@ def test_it_plots_with_and_without_an_optimum(attempt, problem):
 @pytest.mark.parametrize(
     ("fault", "status", "told"),
     [
-        ("outside", 1, r"the culprit\n.*left the bounds"),
+        ("outside", 1, r"(?s)the culprit\n.*left the bounds"),
         ("idle", 1, "returned without asking for a trial"),
         ("exit", 1, "SystemExit: 0"),
         ("interrupt", 130, "interrupted after 1 trial"),
@@ -199,10 +199,10 @@ def test_a_failure_is_told_and_sets_the_exit_status(attempt, fault, status, told
         ("program bowl", "only a Python solver"),
     ],
 )
-def test_bad_input_is_refused_before_the_run(attempt, capsys, line, told):
+def test_bad_input_is_refused_before_the_run(attempt, capfd, line, told):
     with pytest.raises(SystemExit, match=told):
         attempt(line)
-    assert capsys.readouterr().out == ""
+    assert capfd.readouterr().out == ""
 
 
 def test_it_works_outside_a_study_and_beyond_a_suite(attempt, folder, tmp_path, monkeypatch):

@@ -23,9 +23,13 @@ def plainly(function, *arguments):
 
 
 plainly(require_fork)
+os.environ.update(avx2_environment(), EXDIRECT_PYTHON=sys.executable)
+# Neither a redraw nor a cluster's job decides which runs are due.
+TARGETS = workflow.dag_settings and set(workflow.dag_settings.targets)
+MAY_RUN = workflow.is_main_process and TARGETS not in (None, {"figures"})
 # Snakemake has merged --configfile into `config`, and so lost which keys are a preset's own.
 GIVEN = workflow.config_settings
-STUDY = plainly(StudyRules, workflow.basedir, GIVEN.configfiles, GIVEN.config or {})
+STUDY = plainly(StudyRules, workflow.basedir, GIVEN.configfiles, GIVEN.config or {}, MAY_RUN)
 PLAN = STUDY.plan
 PRESET = PLAN.preset.name
 RESULTS = STUDY.results
@@ -45,12 +49,9 @@ if workflow.local_exec and workflow.resource_settings.cores:
     THREADS_PER_RUN = max(1, workflow.resource_settings.cores // available_cpu_count())
 
 # PYTHON starts a shell command, as in f"{PYTHON} -m module {{input:q}} > {{log:q}} 2>&1".
-os.environ.update(avx2_environment(), EXDIRECT_PYTHON=sys.executable)
 EXDIRECT = f"{PYTHON} -m exdirect.cli"
 # The command that evaluates points for a solver in another language.
 EVALUATOR = f"env {EXDIRECT} evaluate {shlex.quote(STUDY.base)}"
-# Ends the command of a rule with an output `stamp`, and removes that stage's earlier stamp.
-RESTAMP = 'stamp={output.stamp:q}; rm -f "${{stamp%.*}}".*; touch "$stamp"'
 
 
 def study_options(wildcards, output):
@@ -60,6 +61,19 @@ def study_options(wildcards, output):
     the jobs whose fingerprints it changes.
     """
     return STUDY.options
+
+
+def report_settings(wildcards, output):
+    """The preset's keys for the report, likewise. A stamp has their fingerprint."""
+    return STUDY.settings
+
+
+def summary_folder(wildcards, input):
+    return os.path.dirname(input.summary[0])
+
+
+def results_folder(wildcards, output):
+    return RESULTS
 
 
 def external_tasks(solver, version=1):

@@ -1,21 +1,29 @@
-"""Summaries -> the page. The rule `figures` redraws it too."""
+"""Summaries -> the page."""
 
 
 rule page:
     input:
-        SUMMARY_FILES,
+        summary=SUMMARY_FILES,
+        # The page shows the replays that drawing has made.
+        drawn=rules.draw.output.figures,
+        stamp=STUDY.stamps["page"],
     output:
         page=f"{RESULTS}/report.html",
-        stamp=STUDY.stamps["page"],
     log:
         f"{RESULTS}/logs/page.log",
     params:
-        summary=lambda wildcards, input: os.path.dirname(input[0]),
-        settings=lambda wildcards: STUDY.settings,
+        summary=summary_folder,
+        settings=report_settings,
+        study=study_options,
     conda:
         ENVIRONMENT
     resources:
         mem_mb=2000,
         runtime=10,
     shell:
-        f"{WRITE_PAGE} {{params.summary:q}} {{output.page:q}} 2> {{log:q}}; {RESTAMP}"
+        f"{EXDIRECT} page"
+        " {params.study:q} --settings {params.settings:q}"
+        " {params.summary:q} {output.page:q} 2> {log:q}"
+
+
+ruleorder: page > figures

@@ -1,8 +1,6 @@
 """Summaries -> figures and tables -> report."""
 
-DRAW = f"{EXDIRECT} draw --settings {{params.settings:q}} {{params.study:q}}"
-WRITE_PAGE = f"{EXDIRECT} page --settings {{params.settings:q}}"
-TYPESET = f"{EXDIRECT} typeset --base {{params.base:q}} paper {{params.folder:q}}"
+import time
 
 
 localrules:
@@ -11,17 +9,17 @@ localrules:
 
 rule draw:
     input:
-        SUMMARY_FILES,
+        summary=SUMMARY_FILES,
+        stamp=STUDY.stamps["draw"],
     output:
         figures=directory(f"{RESULTS}/figures"),
         tables=directory(f"{RESULTS}/tables"),
-        stamp=STUDY.stamps["draw"],
     log:
         f"{RESULTS}/logs/draw.log",
     params:
-        summary=lambda wildcards, input: os.path.dirname(input[0]),
-        folder=lambda wildcards, output: os.path.dirname(output.figures),
-        settings=lambda wildcards: STUDY.settings,
+        summary=summary_folder,
+        folder=results_folder,
+        settings=report_settings,
         study=study_options,
     conda:
         ENVIRONMENT
@@ -29,49 +27,59 @@ rule draw:
         mem_mb=2000,
         runtime=10,
     shell:
-        f"{DRAW} {{params.summary:q}} {{params.folder:q}} 2> {{log:q}}; {RESTAMP}"
+        f"{EXDIRECT} draw"
+        " {params.study:q} --settings {params.settings:q}"
+        " {params.summary:q} {params.folder:q} 2> {log:q}"
 
 
 rule typeset:
     input:
-        drawn=rules.draw.output,
-        text=STUDY.stamps["text"],
+        figures=rules.draw.output.figures,
+        tables=rules.draw.output.tables,
+        stamp=STUDY.stamps["text"],
     output:
-        f"{RESULTS}/report.pdf",
+        report=f"{RESULTS}/report.pdf",
     log:
         f"{RESULTS}/logs/typeset.log",
     params:
         base=lambda wildcards, output: STUDY.base,
-        folder=lambda wildcards, output: os.path.dirname(output[0]),
+        folder=results_folder,
     conda:
         ENVIRONMENT
     resources:
         mem_mb=1000,
         runtime=10,
     shell:
-        f"{TYPESET} {{output:q}} 2> {{log:q}}"
+        f"{EXDIRECT} typeset"
+        " --base {params.base:q} paper {params.folder:q} {output.report:q} 2> {log:q}"
 
 
-# With no input, this rule can never start a run, however stale the summary is. It removes
-# stamps of other settings, or the other rules would take these files for their own.
+# No rule makes its summary, so this one can never start a run, however stale that is.
 rule figures:
+    input:
+        summary=lambda wildcards: [plainly(STUDY.stored_summary)],
+        stamps=[STUDY.stamps[stage] for stage in ("draw", "text", "page")],
+    output:
+        figures=update(directory(f"{RESULTS}/figures")),
+        tables=update(directory(f"{RESULTS}/tables")),
+        report=update(f"{RESULTS}/report.pdf"),
+        page=update(f"{RESULTS}/report.html"),
     log:
         f"{RESULTS}/logs/figures.log",
     params:
-        summary=STUDY.stored_summary(),
-        settings=lambda wildcards: STUDY.settings,
+        summary=summary_folder,
+        folder=results_folder,
+        settings=report_settings,
         study=study_options,
-        stamps=[STUDY.stamps[stage] for stage in ("draw", "page", "text")],
-        base=STUDY.base,
-        folder=RESULTS,
+        asked_at=time.time(),  # so that it redraws whenever it is asked to
     conda:
         ENVIRONMENT
     message:
-        "Redrawing {params.folder}/figures, tables, report.pdf and report.html from {params.summary}"
+        "Redrawing {output} from {params.summary}"
     shell:
-        'for stamp in {params.stamps:q}; do [ -e "$stamp" ] || rm -f "${{stamp%.*}}".*; done; '
-        ": > {log:q}; "
-        f"{WRITE_PAGE} {{params.summary:q}} {{params.folder:q}}/report.html 2>> {{log:q}} & "
-        f"{DRAW} {{params.summary:q}} {{params.folder:q}} 2>> {{log:q}}; "
-        f"{TYPESET} {{params.folder:q}}/report.pdf 2>> {{log:q}}; "
-        "wait $!"
+        f"{EXDIRECT} redraw"
+        " {params.study:q} --settings {params.settings:q}"
+        " {params.summary:q} {params.folder:q} 2> {log:q}"
+
+
+ruleorder: draw > typeset > figures

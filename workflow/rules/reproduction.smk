@@ -2,9 +2,10 @@
 
 
 rule reproduce:
+    input:
+        stamp=STUDY.stamps["reproduction"],
     output:
         runs=f"{SUMMARY}/reproduction.json",
-        stamp=STUDY.stamps["reproduction"],
     log:
         f"{RESULTS}/logs/reproduce.log",
     conda:
@@ -13,9 +14,10 @@ rule reproduce:
         mem_mb=1000,
         runtime=10,
     shell:
-        f"{EXDIRECT} reproduce {{output.runs:q}} 2> {{log:q}}; {RESTAMP}"
+        f"{EXDIRECT} reproduce"
+        " {output.runs:q} 2> {log:q}"
 
 
 # Only a report that describes our methods or reproduces the paper needs these runs.
 if PLAN.preset.report.get("include"):
-    SUMMARY_FILES += rules.reproduce.output
+    SUMMARY_FILES += [*rules.reproduce.output, *rules.reproduce.input]

@@ -12,19 +12,21 @@ rule stamp:
         stamp=STUDY.stamp("{stage}", "{fingerprint}"),
     log:
         f"{RESULTS}/logs/stamps/{{stage}}.{{fingerprint}}.log",
+    params:
+        earlier=lambda wildcards, output: os.path.splitext(output.stamp)[0],
     wildcard_constraints:
-        stage="instances|summary|text",
+        stage="|".join(STUDY.stamps),
     conda:
         ENVIRONMENT
     shell:
-        f"{RESTAMP} 2> {{log:q}}"
+        "rm -f {params.earlier:q}.* 2> {log:q}; touch {output.stamp:q}"
 
 
 rule instances:
     input:
-        STUDY.stamps["instances"],
+        stamp=STUDY.stamps["instances"],
     output:
-        f"{RESULTS}/instances.json",
+        instances=f"{RESULTS}/instances.json",
     log:
         f"{RESULTS}/logs/instances.log",
     params:
@@ -35,7 +37,8 @@ rule instances:
         mem_mb=1000,
         runtime=20,
     shell:
-        f"{EXDIRECT} instances {{params.study:q}} {{output:q}} 2> {{log:q}}"
+        f"{EXDIRECT} instances"
+        " {params.study:q} {output.instances:q} 2> {log:q}"
 
 
 # A run file's name holds its fingerprint, so the instances only have to come first.
@@ -45,20 +48,20 @@ INSTANCES = ancient(f"{RESULTS}/instances.json")
 # As an output, a solver's journal is subject to --forceall and --delete-all-output.
 rule journal:
     output:
-        directory(f"{RESULTS}/runs/{{entry}}/journal"),
+        journal=directory(f"{RESULTS}/runs/{{entry}}/journal"),
     log:
         f"{RESULTS}/logs/runs/{{entry}}/journal.log",
     conda:
         ENVIRONMENT
     shell:
-        "mkdir -p {output:q} 2> {log:q}"
+        "mkdir -p {output.journal:q} 2> {log:q}"
 
 
 rule tasks:
     input:
-        INSTANCES,
+        instances=INSTANCES,
     output:
-        f"{RESULTS}/{{tasks}}/{{entry}}/{{batch}}.tsv",
+        tasks=f"{RESULTS}/{{tasks}}/{{entry}}/{{batch}}.tsv",
     log:
         f"{RESULTS}/logs/{{tasks}}/{{entry}}/{{batch}}.log",
     wildcard_constraints:
@@ -72,7 +75,9 @@ rule tasks:
         mem_mb=1000,
         runtime=lambda wildcards, attempt: 10 * attempt,
     shell:
-        f"{EXDIRECT} tasks --format-version {{params.version}} {{params.study:q}} {{input:q}} {{output:q}} 2> {{log:q}}"
+        f"{EXDIRECT} tasks"
+        " {params.study:q} --format-version {params.version}"
+        " {input.instances:q} {output.tasks:q} 2> {log:q}"
 
 
 for place, solver in enumerate(STUDY.solvers.values()):
@@ -88,7 +93,7 @@ for place, solver in enumerate(STUDY.solvers.values()):
             journal=ancient(f"{RESULTS}/runs/{{entry}}/journal"),
             trials=[external_trials(solver.name)] if solver.external else [],
         output:
-            f"{RESULTS}/runs/{{entry}}/{{batch}}.json",
+            runs=f"{RESULTS}/runs/{{entry}}/{{batch}}.json",
         log:
             f"{RESULTS}/logs/runs/{{entry}}/{{batch}}.log",
         params:
@@ -104,4 +109,6 @@ for place, solver in enumerate(STUDY.solvers.values()):
             mem_mb=lambda wildcards: launch.memory_mb(STUDY.batch(wildcards)),
             runtime=lambda wildcards, attempt: launch.runtime_minutes(STUDY.batch(wildcards), attempt),
         shell:
-            f"{EXDIRECT} run {{params.study:q}} {{input.instances:q}} {{output:q}} {{log:q}} {{input.trials:q}} 2> {{log:q}}"
+            f"{EXDIRECT} run"
+            " {params.study:q}"
+            " {input.instances:q} {output.runs:q} {log:q} {input.trials:q} 2> {log:q}"

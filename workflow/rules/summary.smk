@@ -31,34 +31,35 @@ rule summarise:
         mem_mb=2000,
         runtime=20,
     shell:
-        f"{EXDIRECT} summarise {{params.study:q}} {{input.instances:q}} {{output.study:q}} 2> {{log:q}}"
+        f"{EXDIRECT} summarise"
+        " {params.study:q} {input.instances:q} {output.study:q} 2> {log:q}"
 
 
 # Naming the runs and stamps here has Snakemake make them again whenever they are missing.
 rule summary:
     input:
-        SUMMARY_FILES,
-        rules.summarise.input,
-        rules.instances.input,
+        summary=SUMMARY_FILES,
+        sources=[*rules.summarise.input, *rules.instances.input],
 
 
 rule reference:
     input:
-        rules.summary.input,
+        summary=rules.summary.input,
     log:
         f"{RESULTS}/logs/reference.log",
     conda:
         ENVIRONMENT
     params:
-        summary=lambda wildcards, input: os.path.dirname(input[0]),
+        summary=summary_folder,
         reference=REFERENCE,
     shell:
-        f"{EXDIRECT} reference {{params.summary:q}} {{params.reference:q}} 2> {{log:q}}"
+        f"{EXDIRECT} reference"
+        " {params.summary:q} {params.reference:q} 2> {log:q}"
 
 
 rule verify:
     input:
-        rules.summary.input,
+        summary=rules.summary.input,
         reference=lambda wildcards: plainly(STUDY.stored_study),
     log:
         errors=f"{RESULTS}/logs/verify.log",
@@ -66,7 +67,8 @@ rule verify:
     conda:
         ENVIRONMENT
     params:
-        summary=lambda wildcards, input: os.path.dirname(input[0]),
+        summary=summary_folder,
         reference=lambda wildcards, input: os.path.dirname(input.reference),
     shell:
-        f"{EXDIRECT} verify {{params.summary:q}} {{params.reference:q}} {{log.differences:q}} 2> {{log.errors:q}}"
+        f"{EXDIRECT} verify"
+        " {params.summary:q} {params.reference:q} {log.differences:q} 2> {log.errors:q}"

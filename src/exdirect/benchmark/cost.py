@@ -23,11 +23,11 @@ def estimate(summary: Summary, plan: Plan) -> pd.DataFrame:
     """For each of the plan's solvers, its runs and their low and high CPU hours."""
     measured = _measured_runs(summary)
     rows = []
-    for key, entry in plan.preset.entries.items():
-        batches = plan.batches_of(key).values()
-        counts = Counter(run.suite for batch in batches for run in plan.runs(batch))
+    for entry in plan.preset.entries.values():
+        counts = Counter(suite.name for suite, _ in plan.whole_batch(entry).problems)
         for name, count in counts.items():
             suite = plan.preset.suites[name]
+            count *= entry.seeds_on(suite)
             if not entry.takes_suite(suite.definition):
                 continue
             sample = _closest(measured, entry, suite.definition)

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from pkgutil import resolve_name
 
 from exdirect.benchmark.files import StudyError
-from exdirect.benchmark.plan.forking import RUN_ENVIRONMENT
+from exdirect.benchmark.plan.run import RUN_ENVIRONMENT
 from exdirect.cli.parser import parse
 
 

@@ -108,9 +108,10 @@ def _reports(add: Add) -> None:
     argument("preset", metavar="PRESET", help="the preset to estimate from that summary")
 
     for name, purpose, paths, options in (
-        ("page", "write a summary's page, as one HTML file", "summary page", ["settings"]),
+        ("page", "write a summary's page, as one HTML file", "summary page", ["settings", *_STUDY]),
         ("draw", "write figures/ and tables/", "summary folder", ["settings", *_STUDY]),
         ("typeset", "compile the report from what was drawn", "paper folder pdf", ["base"]),
+        ("redraw", "draw, typeset and write the page", "summary folder", ["settings", *_STUDY]),
         ("previews", "write the README's pictures", "summary folder", []),
     ):
         add(name, f"cli.reporting:{name}", purpose, paths, options)
@@ -120,6 +121,7 @@ def _steps(add: Add) -> None:
     def step(name: str, purpose: str, *arguments: Any) -> Callable[..., object]:
         return add(name, f"cli.steps:{name}", f"workflow step: {purpose}", *arguments)
 
+    step("sample", "evaluate your problems at a few points", "", _STUDY)
     step("instances", "generate and describe the problems", "output", _STUDY)
     argument = step("run", "make a job's runs", "instances output log", _STUDY)
     argument("trials", type=Path, nargs="?", metavar="TRIALS", help="an external solver's list")

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from exdirect.benchmark.config.layout import Layout
-from exdirect.benchmark.files import StudyError, write_text
+from exdirect.benchmark.files import StudyError
 from exdirect.benchmark.scaffold import REFERENCES, located, source_folder
 from exdirect.cli.text import files_in, text_folders
 
@@ -34,32 +34,43 @@ def cost(summary: Path, preset: str) -> None:
     print(table.astype({"runs": int}).to_string(float_format="{:.2f}".format, index_names=False))
 
 
-def page(summary: Path, page: Path, settings: str) -> None:
+def page(summary: Path, page: Path, **study: Any) -> None:
     """Write a summary's page."""
-    from exdirect.benchmark.summary import read_summary
-    from exdirect.report.options import from_json
-    from exdirect.report.page.document import document
-    from exdirect.report.view import View
+    from exdirect.report.drawing import write_page
 
-    write_text(page, document(View(read_summary(located(summary)), from_json(settings))))
+    write_page(located(summary), page, *_to_show(summary, page.parent, **study))
 
 
-def draw(summary: Path, folder: Path, settings: str, base: Path, config: dict[str, Any]) -> None:
-    """Replay the runs whose placements are asked for, and write figures/ and tables/."""
+def draw(summary: Path, folder: Path, **study: Any) -> None:
+    """Write figures/ and tables/."""
     from exdirect.report import drawing
+
+    drawing.draw(located(summary), folder, *_to_show(summary, folder, **study))
+
+
+def redraw(summary: Path, folder: Path, **study: Any) -> None:
+    """Write figures/, tables/, report.html and report.pdf."""
+    draw(summary, folder, **study)
+    page(summary, folder / "report.html", **study)
+    typeset(Path("paper"), folder, folder / "report.pdf", study["base"])
+
+
+def _to_show(
+    summary: Path, folder: Path, settings: str, base: Path, config: dict[str, Any]
+) -> tuple[Any, Any, Path]:
+    """The settings, the replays of the runs whose placements they ask for, and the reference."""
     from exdirect.report.options import from_json
 
-    summary, chosen, replays = located(summary), from_json(settings), []
+    chosen, replays = from_json(settings), []
     if chosen.placements:
         from exdirect.benchmark.plan.study import Plan
         from exdirect.benchmark.running.replay import replay
         from exdirect.benchmark.summary import read_summary
 
-        plan, stored = Plan(base, config), read_summary(summary)
+        plan, stored = Plan(base, config), read_summary(located(summary))
         requests = chosen.for_study(stored.study).placements
         replays = replay(plan, stored, requests, chosen.replay_seconds, folder / "placements")
-    reference = Layout(base).find(REFERENCES / "reproduction.json").parent
-    drawing.draw(summary, folder, chosen, replays, reference)
+    return chosen, replays, Layout(base).find(REFERENCES / "reproduction.json").parent
 
 
 def typeset(paper: Path, folder: Path, pdf: Path, base: Path) -> None:

@@ -1,15 +1,19 @@
 """What the workflow's rules need to know of a study."""
 
 import json
+import os
+import subprocess
+import sys
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 from exdirect.benchmark.config.layout import REFERENCES, reference_folder, slug
 from exdirect.benchmark.config.preset import overrides_from
+from exdirect.benchmark.config.sources import code_fingerprint
 from exdirect.benchmark.files import StudyError
 from exdirect.benchmark.names import match_name
-from exdirect.benchmark.plan.forking import RUN_ENVIRONMENT
+from exdirect.benchmark.plan.run import RUN_ENVIRONMENT
 from exdirect.benchmark.plan.study import Batch, Plan
 from exdirect.cli.text import text_fingerprint
 from exdirect.report.fingerprint import drawing_fingerprint, page_fingerprint
@@ -27,13 +31,16 @@ class StudyRules:
         settings: The preset's keys for the report, as JSON.
         options: Those from which a job reads the study anew.
         stamps: For each stage, an empty file that says from what its outputs were last made.
+
+    With `may_run`, the user's problems are sampled first, since that decides which runs are due.
     """
 
-    def __init__(self, base: str, configfiles: Sequence[Path], config: dict[str, Any]) -> None:
+    def __init__(
+        self, base: str, configfiles: Sequence[Path], config: dict[str, Any], may_run: bool
+    ) -> None:
         self.plan = plan = Plan(base, overrides_from(configfiles, config))
         preset = plan.preset
         self.solvers = {entry.solver.name: entry.solver for entry in preset.entries.values()}
-        self.batches = {plan.run_file(batch).as_posix(): batch for batch in plan.batches()}
         self.results = plan.results.as_posix()
         self.summary = f"{self.results}/summary"
         self.reference = reference_folder(preset.name).as_posix()
@@ -42,15 +49,27 @@ class StudyRules:
         keys = {"report": preset.report, "figures": preset.figures}
         self.settings = json.dumps(keys | {"where": f"Preset {preset.name}"}, default=str)
         from_json(self.settings).checked(preset.labels(), preset.problems_by_suite())
+        if may_run and any(map(plan.is_sampled, plan.problems())):
+            self._take_samples()
+        self.batches = {plan.run_file(batch).as_posix(): batch for batch in plan.batches()}
         fingerprints = {
             "instances": plan.instances_fingerprint(),
             "summary": plan.summary_fingerprint(),
-            "reproduction": plan.reproduction_fingerprint(),
+            "reproduction": code_fingerprint("exdirect.benchmark.running.paper_experiments"),
             "draw": drawing_fingerprint(self.settings),
             "page": page_fingerprint(self.settings),
             "text": text_fingerprint(plan.layout),
         }
         self.stamps = {stage: self.stamp(stage, value) for stage, value in fingerprints.items()}
+
+    def _take_samples(self) -> None:
+        """In a fresh interpreter, which computes as the jobs will."""
+        command = [sys.executable, "-P", "-X", "utf8", "-m", "exdirect.cli", "sample"]
+        done = subprocess.run(
+            [*command, *self.options], env=os.environ | RUN_ENVIRONMENT, capture_output=True
+        )
+        if done.returncode:
+            raise StudyError(done.stderr.decode(errors="replace").strip())
 
     def stamp(self, stage: str, fingerprint: str) -> str:
         return f"{self.results}/stamps/{stage}.{fingerprint}"
@@ -91,8 +110,14 @@ class StudyRules:
         return str(folder / "study.json")
 
     def stored_summary(self) -> str:
-        """What `figures` draws from. The default study cannot stand in for one with `against`."""
+        """The study.json that `figures` draws from, by a full path, which no rule makes.
+
+        The default study cannot stand in for one with `against`.
+        """
         layout, preset = self.plan.layout, self.plan.preset
         default = None if preset.against else layout.find(REFERENCES / "study.json").parent
         folders = filter(None, [Path(self.summary), layout.references().get(preset.name), default])
-        return str(next((each for each in folders if any(each.glob("study.json*"))), self.summary))
+        files = (file for folder in folders for file in folder.absolute().glob("study.json*"))
+        if (file := next(files, None)) is None:
+            raise StudyError(f"The preset {preset.name} has no summary yet. Run snakemake first.")
+        return str(file)

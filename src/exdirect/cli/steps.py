@@ -16,6 +16,13 @@ _LONGEST_LINE = 400
 Config = dict[str, Any]
 
 
+def sample(base: Path, config: Config) -> None:
+    """Evaluate each of the user's problems at a few points, to tell whether its runs still hold."""
+    from exdirect.benchmark.plan.behaviour import take_samples
+
+    take_samples(Plan(base, config))
+
+
 def instances(base: Path, config: Config, output: Path) -> None:
     """Generate and describe the study's problems."""
     from exdirect.benchmark.plan.instances import write_instances
@@ -43,7 +50,7 @@ def tasks(base: Path, config: Config, instances: Path, output: Path, format_vers
 
     plan = Plan(base, config)
     batch = plan.batch(output.parent.name, output.stem)
-    write_tasks(plan, batch, read_instances(plan, instances), output, format_version)
+    write_tasks(plan.runs(batch, read_instances(plan, instances)), output, format_version)
 
 
 def summarise(base: Path, config: Config, instances: Path, study: Path) -> None:

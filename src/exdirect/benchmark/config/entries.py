@@ -1,6 +1,5 @@
 """The items of a preset's `solvers`: each a solver with its parameters and its own limits."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -38,11 +37,6 @@ class Entry:
     def label(self) -> str:
         settings = [f"{name.replace('_', ' ')} {shown(v)}" for name, v in self.params.items()]
         return self.options.get("label", ", ".join([self.solver.label, *settings]))
-
-    def with_seed(self, seed: int) -> Callable[[Any], object]:
-        """The solver, ready to be called with a task."""
-        solve = self.solver.load()
-        return lambda task: solve(task, seed, **self.params)
 
     def budget_on(self, suite: Suite, problem: str) -> Budget:
         """A run's budget: the suite's, or the entry's first own one to match if that is less."""

@@ -11,7 +11,7 @@ from pathlib import Path
 
 _PYTHON = re.escape(sysconfig.get_path("stdlib"))
 _SYSTEM = re.compile(
-    rf"({_PYTHON}|/(System|bin|dev|etc|lib|lib64|proc|run|sbin|sys|usr(?!/local/|/src/)))/"
+    rf"({_PYTHON}|/(System|bin|dev|etc|lib|lib64|proc|run(?!/media/)|sbin|sys|usr(?!/local/|/src/)))/"
     r"(?!(.*/)?(site|dist)-packages/)"
 )
 
@@ -22,10 +22,8 @@ def is_system_file(file: Path) -> bool:
 
 
 def loaded_files() -> list[Path]:
-    """Those of this process's modules, but for its main one and those of Python's start-up."""
-    names = list(sys.modules)
-    later = names[names.index("site") + 1 :] if "site" in names else names
-    modules = [sys.modules.get(name) for name in later if not name.startswith("__m")]
+    """Those of this process's modules, but for its main one."""
+    modules = [module for name, module in list(sys.modules.items()) if not name.startswith("__m")]
     # Asking a lazy module for an attribute could load it.
     files = [inspect.getattr_static(module, "__file__", None) for module in modules]
     return [Path(os.path.abspath(file)) for file in files if isinstance(file, str)]

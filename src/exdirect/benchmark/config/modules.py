@@ -2,15 +2,18 @@
 
 import importlib
 import sys
+from collections.abc import Callable
 from functools import cache
 from pathlib import Path
 from types import ModuleType
-from typing import Any
+from typing import Any, TypeVar
 
 from exdirect.benchmark.config.installation import is_system_file, library_of, loaded_files
 from exdirect.benchmark.config.sources import PACKAGE
 from exdirect.benchmark.files import StudyError, content_digest, digest, read_text
+from exdirect.support.processes import Ended, in_child
 
+T = TypeVar("T")
 _EXTRAS = {
     "PyNomad": "nomad",
     "cma": "benchmark",
@@ -35,6 +38,14 @@ def missing_library(module: str, who: str) -> StudyError:
         f"{who} needs the library {module}, which is not installed. "
         f"{advice}, or leave out what needs it."
     )
+
+
+def apart(work: Callable[[], T], what: str) -> T:
+    """What `work` returns in a fork, so that what it imports is not loaded in this process."""
+    try:
+        return in_child(work)
+    except Ended as ended:
+        raise StudyError(f"The process that was {what} {ended}.") from None
 
 
 def import_file(path: Path) -> ModuleType:

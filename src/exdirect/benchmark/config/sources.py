@@ -1,11 +1,13 @@
 """Python files read without running them, and digests that ignore their dates and comments."""
 
 import ast
+import sys
 from collections.abc import Iterator
 from functools import cache
 from pathlib import Path
 from typing import Any
 
+from exdirect.benchmark.config.installation import version
 from exdirect.benchmark.files import StudyError, content_digest, digest, read_text
 
 PACKAGE = Path(__file__).parents[2]
@@ -22,10 +24,35 @@ def file_fingerprint(path: Path) -> str | None:
     return content_digest(path)
 
 
-def package_fingerprint(*patterns: str) -> str:
-    """Of the package's Python files that match."""
-    files = sorted({file for pattern in patterns for file in PACKAGE.glob(pattern)})
-    return digest(list(map(file_fingerprint, files)))
+def code_fingerprint(module: str) -> str:
+    """Of one of this package's modules, and of the modules and libraries that its imports reach."""
+    files, libraries = [_file_of(module)], set()
+    for file in files:
+        for name, home in imports_of(file).items():
+            if home is None:
+                libraries.add(name)
+            elif home not in files:
+                files.append(home)
+    return digest(list(map(file_fingerprint, files)), list(map(version, sorted(libraries))))
+
+
+def imports_of(file: Path) -> dict[str, Path | None]:
+    """This package's modules that a file imports, with their files, and other top-level ones."""
+    try:
+        names = Source(file).imports if file.suffix.lower() == ".py" else []
+    except (StudyError, OSError):
+        return {}
+    others = {name.partition(".")[0] for name in names} - {*sys.stdlib_module_names, PACKAGE.name}
+    ours = {name: _file_of(name) for name in names if name.partition(".")[0] == PACKAGE.name}
+    return {**dict.fromkeys(sorted(others)), **ours}
+
+
+@cache
+def _file_of(name: str) -> Path:
+    """That of the package's module of this dotted name, or of the one that defines the name."""
+    path = PACKAGE.parent.joinpath(*name.split("."))
+    files = filter(Path.is_file, [path.with_suffix(".py"), path / "__init__.py"])
+    return next(files, None) or _file_of(name.rpartition(".")[0])
 
 
 class Source:
@@ -57,7 +84,10 @@ class Source:
 
     @property
     def data_files(self) -> list[Path]:
-        return [self.path.parent / str(name) for name in self.constant("FILES", [])]
+        """Those that `FILES` lists, and all in the folders that it lists."""
+        paths = [self.path.parent / str(name) for name in self.constant("FILES", [])]
+        inside = [sorted(path.rglob("[!.]*")) if path.is_dir() else [path] for path in paths]
+        return [file for files in inside for file in files if not file.is_dir()]
 
     def check_data_files(self) -> None:
         for file in self.data_files:
@@ -66,7 +96,7 @@ class Source:
 
     @property
     def imports(self) -> list[str]:
-        """The dotted names that it imports anywhere."""
+        """The dotted names that it imports anywhere, but for type checkers alone."""
         return [
             ".".join(filter(None, [getattr(node, "module", None), alias.name]))
             for node in _statements(self.tree)
@@ -102,4 +132,5 @@ def _statements(node: ast.AST) -> Iterator[ast.AST]:
     for field in ("body", "orelse", "handlers", "finalbody", "cases"):
         for child in getattr(node, field, ()):
             yield child
-            yield from _statements(child)
+            if getattr(getattr(child, "test", None), "id", None) != "TYPE_CHECKING":
+                yield from _statements(child)

@@ -1,7 +1,7 @@
 """Choosing one run by the names of its solver and problem, as a study would make it."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -11,9 +11,10 @@ from exdirect.benchmark.config.solvers import find_solvers, read_solver
 from exdirect.benchmark.config.yaml_files import parse_scalar
 from exdirect.benchmark.files import StudyError
 from exdirect.benchmark.names import match_name
-from exdirect.benchmark.plan.study import Plan, derive_seed
+from exdirect.benchmark.plan.run import Run, derive_seed
+from exdirect.benchmark.plan.study import Plan
 from exdirect.benchmark.suites.budgets import Budget
-from exdirect.benchmark.suites.protocol import SuiteProtocol
+from exdirect.benchmark.suites.protocol import PLAIN
 from exdirect.benchmark.suites.suite import Suite
 from exdirect.benchmark.suites.targets import Kind, Target
 from exdirect.problems import Problem
@@ -21,29 +22,6 @@ from exdirect.support.names import fold, unknown
 
 # For a problem whose suite the preset does not run.
 DEFAULT_BUDGET = Budget(per_variable=1000)
-
-
-@dataclass(frozen=True)
-class SingleRun:
-    """A solver entry on a problem.
-
-    Attributes:
-        name: The problem's name.
-        suite: The suite that gives the targets; None if they are the default ones.
-        replicate: The `seed` of runs.csv, from 0.
-        seed: The number that the solver gets.
-    """
-
-    entry: Entry
-    name: str
-    problem: Problem
-    suite: str | None
-    replicate: int
-    seed: int
-    budget: int
-    kind: str
-    tolerances: tuple[float, ...]
-    protocol: SuiteProtocol
 
 
 def choose_run(
@@ -55,7 +33,7 @@ def choose_run(
     budget: int | str | None = None,
     suite: str | None = None,
     params: Mapping[str, Any] | None = None,
-) -> SingleRun:
+) -> Run:
     """The run that the plan's study would make, whether or not it lists the solver and problem.
 
     Args:
@@ -91,17 +69,14 @@ def choose_run(
     allowed = DEFAULT_BUDGET if chosen is None else entry.budget_on(chosen, name)
     if budget is not None:
         allowed = Budget.parse(budget, "--budget")
-    return SingleRun(
-        entry,
-        name,
-        loaded,
-        suite=None if chosen is None else chosen.name,
-        replicate=seed,
+    return Run(
+        *(entry, name, lambda name: loaded),
         seed=derive_seed(plan.preset.seed, entry.solver.name, name, seed),
         budget=allowed.trials(loaded.dimension),
-        kind=targets[0].kind,
-        tolerances=tuple(target.on(name) for target in targets),
-        protocol=SuiteProtocol() if chosen is None else chosen.protocol,
+        targets=targets,
+        protocol=chosen.protocol if chosen else PLAIN,
+        suite=chosen.name if chosen else None,
+        replicate=seed,
     )
 
 
@@ -168,7 +143,7 @@ def _problem(plan: Plan, given: str, definitions: dict[str, Suite]) -> tuple[str
     try:
         problem = own.load(name)
     except StudyError as error:
-        if is_own or name in listed or not str(error).startswith("Unknown problem"):
+        if is_own or name in listed or not isinstance(error.__context__, ValueError):
             raise
         hint = unknown("problem", given, sorted(names))
         raise StudyError(f"PROBLEM: {hint} The files in problems/ name them all.") from None

@@ -1,6 +1,5 @@
 """Checking a problem against what it declares, and describing it for the summary."""
 
-import contextlib
 import time
 from decimal import Decimal
 from typing import Any
@@ -8,7 +7,6 @@ from typing import Any
 import numpy as np
 
 from exdirect.benchmark.files import StudyError
-from exdirect.benchmark.plan.forking import NoAnswer, in_child
 from exdirect.benchmark.suites import signatures
 from exdirect.inputs.functions import objective_value
 from exdirect.problems import Problem
@@ -20,21 +18,20 @@ _REORDERING = 1e-12
 _REPEAT_SECONDS = 1.0
 # An optimum that was found numerically may be off by this share of an edge, or of its value.
 _ACCURACY = 1e-6
-LEAST_PATIENCE = 10.0  # seconds
-_SLOWDOWN = 20  # of a probe against the centre
 
 
-def describe(problem: Problem, where: str, *, own: bool) -> dict[str, Any]:
-    """The problem's fields in problems.json. `own` says that it is a user's, which may hang."""
-    optimum, seconds = problem.optimum, check(problem, where)
+def describe(problem: Problem, where: str, *, own: bool, checked: bool = True) -> dict[str, Any]:
+    """The problem's fields in problems.json. `own` says that it is a user's."""
     signature = None
-    if own:
-        # A simulation may hang or crash in a part of its box, which must not stop the study.
-        patience = LEAST_PATIENCE + _SLOWDOWN * seconds * signatures.PROBES
-        with contextlib.suppress(NoAnswer):
-            signature = in_child(lambda: _probe(problem, where), "probing", patience)
-    else:
-        signature = signatures.signature(problem)
+    if checked:
+        check(problem, where)
+        signature = _probe(problem, where) if own else signatures.signature(problem)
+    return declared(problem, where) | {"signature": signature, "own": own}
+
+
+def declared(problem: Problem, where: str) -> dict[str, Any]:
+    """What the problem says of itself."""
+    optimum = problem.optimum
     special = {
         "integers": np.flatnonzero(problem.integrality).tolist(),
         "guesses": problem.guesses.tolist(),
@@ -51,30 +48,23 @@ def describe(problem: Problem, where: str, *, own: bool) -> dict[str, Any]:
         "proven": optimum is not None and optimum.proven,
         "noisy": problem.noise is not None,
         "instance_of": problem.instance_of,
-        "signature": signature,
     } | {key: value for key, value in special.items() if value}
 
 
-def check(problem: Problem, where: str) -> float:
-    """Refuse a problem that is random at its centre, or contradicts its optimum.
-
-    Returns the seconds that a trial took.
-    """
-    centre, place = problem.bounds.mean(axis=1), "the centre of its box"
-    start = time.perf_counter()
-    first = _values(problem, centre, where, place)
-    seconds = time.perf_counter() - start
-    _refuse_change(centre, first, _values(problem, centre, where, place), np.abs(first), where)
+def check(problem: Problem, where: str) -> None:
+    """Refuse a problem that is random at its centre, or contradicts its optimum."""
+    centre = problem.bounds.mean(axis=1)
+    first, again = (_values(problem, centre, where, "the centre of its box") for _ in range(2))
+    _refuse_change(centre, first, again, np.abs(first), where)
     if problem.optimum is not None and problem.optimum.x is not None:
         _check_optimum(problem, problem.optimum.x, problem.optimum.value, where)
-    return seconds
 
 
 def _values(problem: Problem, point: Floats, where: str, place: str) -> Floats:
     try:
         return np.append(*problem.evaluate(point))
     except Exception as error:
-        raise StudyError(f"{where} fails at {place}: {error!r}") from error
+        raise StudyError(f"{where} fails at {place}, {point.tolist()}: {error!r}") from error
 
 
 def _probe(problem: Problem, where: str) -> list[list[float]]:

@@ -1,12 +1,14 @@
 """Generating a study's problems before any run, and the file that describes them."""
 
-import contextlib
+import threading
 from collections import defaultdict
-from collections.abc import Iterable
 from functools import partial
 from pathlib import Path
 from typing import Any
 
+import psutil
+
+from exdirect.benchmark.config.modules import apart
 from exdirect.benchmark.config.problem_checks import check_problems, require_own_problems
 from exdirect.benchmark.config.sources import Source
 from exdirect.benchmark.files import (
@@ -16,35 +18,28 @@ from exdirect.benchmark.files import (
     read_document,
     write_document,
 )
-from exdirect.benchmark.plan.description import describe
-from exdirect.benchmark.plan.forking import in_child
-from exdirect.benchmark.plan.study import CHANGED, Plan
+from exdirect.benchmark.plan import behaviour, description
+from exdirect.benchmark.plan.study import CHANGED, Instances, Plan
 from exdirect.benchmark.store.dependencies import Dependencies, Observer
 from exdirect.benchmark.suites.base_functions import function_of
+from exdirect.problems import Problem
 
 FORMAT = "exdirect-instances"
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 _REMEDY = "Delete it and run snakemake again."
-
-Instances = dict[str, dict[str, Any]]
-"""Each problem's description by name; docs/formats.md lists the fields."""
 
 
 def write_instances(plan: Plan, path: Path | None = None) -> None:
-    """Describe the problems, and note what each file of them used."""
     fingerprint = plan.instances_fingerprint()
-    dependencies: Dependencies = {}
-    instances, used_by_file = describe_problems(plan)
-    for file, used in used_by_file.items():
-        plan.dependencies.write(_name_of(fingerprint, file), used)
-        dependencies |= used
-    plan.dependencies.write(fingerprint, dependencies)
+    instances, used = describe_problems(plan)
+    plan.dependencies.write(fingerprint, used)
     content = {"fingerprint": fingerprint, "instances": instances}
-    write_document(path or _usual_path(plan), FORMAT, FORMAT_VERSION, content, indent=None)
+    path = path or plan.results / "instances.json"
+    write_document(path, FORMAT, FORMAT_VERSION, content, indent=None)
 
 
 def read_instances(plan: Plan, path: Path | None = None) -> Instances:
-    path, fingerprint = path or _usual_path(plan), plan.instances_fingerprint()
+    path, fingerprint = path or plan.results / "instances.json", plan.instances_fingerprint()
     document = read_document(path, FORMAT, FORMAT_VERSION, _REMEDY)
     if document.get("fingerprint") != fingerprint:
         raise StudyError(f"{path} describes other problems. {CHANGED}")
@@ -53,55 +48,39 @@ def read_instances(plan: Plan, path: Path | None = None) -> Instances:
     return document["instances"]
 
 
-def described_from(plan: Plan, problems: Iterable[str]) -> Dependencies:
-    """The files that the descriptions of the study's own among these problems rest on."""
-    fingerprint = plan.instances_fingerprint()
-    dependencies: Dependencies = {}
-    for file in set(map(plan.problem_file, problems)) - {None}:
-        dependencies |= _users_files(plan.dependencies.read(_name_of(fingerprint, file)) or {})
-    return dependencies
-
-
-def describe_problems(plan: Plan) -> tuple[Instances, dict[Path | None, Dependencies]]:
-    """Generate every problem once, so that a faulty or changed one stops the study at once.
-
-    Each file's problems get a process of their own, which tells what they used.
-    """
-    by_file: dict[Path | None, list[str]] = {}
-    for name in plan.problems():
-        by_file.setdefault(plan.problem_file(name), []).append(name)
+def describe_problems(plan: Plan) -> tuple[Instances, Dependencies]:
+    """Generate every problem once, so that a faulty or changed one stops the study at once."""
     require_own_problems(plan.preset, plan.own_problems)
     instances: Instances = {}
-    used: dict[Path | None, Dependencies] = {}
-    with contextlib.closing(Observer(plan.states)) as observer:
-        for file, names in by_file.items():
-            observer.forget_children()
-            work = partial(_describe_all, plan, names, observer)
-            described = in_child(work, f"checking {file or 'the problems'}")
-            used[file] = observer.dependencies()
-            code = file and _code_digest(file)
-            instances |= {name: each | {"code": code} for name, each in described.items()}
-            if file is not None:
-                instances[names[0]]["files"] = _by_short_name(used[file])
+    used: Dependencies = {}
+    for names in plan.by_file(plan.problems()):
+        described, of_file = apart(partial(_describe_file, plan, names), "checking the problems")
+        instances |= described
+        used |= of_file
     check_problems(plan.preset, instances)
-    return {name: instances[name] for name in plan.problems()}, used
+    return instances, used
 
 
-def _describe_all(plan: Plan, names: list[str], observer: Observer) -> Instances:
-    observer.watch()
-    described = {}
-    for name in names:
-        problem, file = plan.load_problem(name), plan.problem_file(name)
-        own = file is not None or name in plan.own_problems.given
-        where = f"{file} ({name})" if file and "/" in name else str(file or name)
-        described[name] = describe(problem, where, own=own) | {"own": own}
+def _describe_file(plan: Plan, names: list[str]) -> tuple[Instances, Dependencies]:
+    """In a process of its own, which tells what these problems use."""
+    observer = Observer(plan.dependencies, Path(description.__file__))
+    file, own = plan.problem_file(names[0]), plan.is_own(names[0])
+    code, checked = file and _code_digest(file), not file or plan.is_sampled(names[0])
+
+    def describe(problem: Problem, where: str) -> dict[str, Any]:
+        # The process has two threads of its own. A fork would lack any that the file has started.
+        is_threaded = file and (threading.active_count() > 2 or psutil.Process().children())
+        described = description.describe(problem, where, own=own, checked=checked)
         if own and (function := function_of(problem.name)) != problem.name:  # A built-in, renamed.
-            described[name]["instance_of"] = described[name].get("instance_of") or function
-    return described
+            described["instance_of"] = problem.instance_of or function
+        return described | {"code": code} | ({"starts_threads": True} if is_threaded else {})
 
-
-def _users_files(dependencies: Dependencies) -> Dependencies:
-    return {name: state for name, state in dependencies.items() if name.startswith("file:")}
+    instances = behaviour.examine(plan, names, describe)
+    behaviour.confirm(plan, names)
+    used = observer.dependencies()
+    if file is not None:
+        instances[names[0]]["files"] = _by_short_name(used)
+    return instances, used
 
 
 def _by_short_name(dependencies: Dependencies) -> dict[str, str]:
@@ -110,8 +89,9 @@ def _by_short_name(dependencies: Dependencies) -> dict[str, str]:
     Files that share such a name are left out.
     """
     found = defaultdict(set)
-    for name, state in _users_files(dependencies).items():
-        found["/".join(Path(name.removeprefix("file:")).parts[-2:])].add(state)
+    for name, state in dependencies.items():
+        if name.startswith("file:"):
+            found["/".join(Path(name.removeprefix("file:")).parts[-2:])].add(state)
     return {name: state for name, (state, *more) in found.items() if state and not more}
 
 
@@ -126,11 +106,3 @@ def _code_digest(file: Path) -> str:
             paths += [each for each in found if each not in paths]
     data = list(map(content_digest, Source(file).data_files))
     return digest([[Source(path).code for path in paths], [data]])
-
-
-def _name_of(fingerprint: str, file: Path | None) -> str:
-    return f"{fingerprint}.{digest(file and file.name)}"
-
-
-def _usual_path(plan: Plan) -> Path:
-    return plan.results / "instances.json"

@@ -5,9 +5,8 @@ import math
 from collections.abc import Collection, Iterable
 
 from exdirect.benchmark.config.entries import Entry
-from exdirect.benchmark.config.modules import missing_library
+from exdirect.benchmark.config.modules import apart, missing_library
 from exdirect.benchmark.files import StudyError
-from exdirect.benchmark.plan.forking import in_child
 from exdirect.benchmark.plan.study import Batch, Plan, nominal_budget
 from exdirect.support.locks import FileLock
 
@@ -19,7 +18,7 @@ def prepare(plan: Plan, pending_rules: Collection[str], forced_rules: Collection
     _lock(plan)
     entries = [e for e in plan.preset.entries.values() if e.solver.rule in pending_rules]
     if entries or "instances" in pending_rules:
-        in_child(lambda: check_imports(plan, entries), "importing the solvers")
+        apart(lambda: check_imports(plan, entries), "importing the solvers")
     for entry in entries:
         if entry.solver.rule in forced_rules:
             for file in plan.journal_folder(entry).glob("*.jsonl"):
@@ -49,17 +48,11 @@ def check_imports(plan: Plan, entries: Iterable[Entry]) -> None:
 
 def memory_mb(batch: Batch) -> int:
     """Enough for the imports and for the largest run; docs/cluster.md has the measurements."""
-    suites = {suite.name: suite for suite, _ in batch.problems}.values()
-    kilobytes = [
-        nominal_budget(batch.entry, s) * _kilobytes_a_trial(batch, s.family) for s in suites
-    ]
-    return 2000 + max(kilobytes) // 1000
-
-
-def _kilobytes_a_trial(batch: Batch, family: str) -> int:
+    entry, suites = batch.entry, {suite.name: suite for suite, _ in batch.problems}.values()
     # With up to 20 variables, a trial of ExDIR-diag is a corner of hundreds of boxes.
-    diagonal = batch.entry.solver.name in ("exdir-diag", "exdir-cross")
-    return 100 if diagonal and family == "cec2006" else 1
+    per_trial = {"cec2006": 100} if entry.solver.name == "exdir-diag" else {}
+    kilobytes = max(nominal_budget(entry, s) * per_trial.get(s.family, 1) for s in suites)
+    return 2000 + kilobytes // 1000
 
 
 def runtime_minutes(batch: Batch, attempt: int = 1) -> int:

@@ -3,14 +3,15 @@
 import re
 import sys
 from collections.abc import Callable, Iterable
-from functools import cache, lru_cache
+from dataclasses import replace
+from functools import cache
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from exdirect.benchmark.files import StudyError, digest, read_text, write_text
-from exdirect.benchmark.plan.instances import Instances
-from exdirect.benchmark.plan.study import Batch, Plan, Run
+from exdirect.benchmark.plan.run import Run
 from exdirect.benchmark.running.noise import Noise
+from exdirect.benchmark.store.outcomes import Outcome
 from exdirect.benchmark.suites.protocol import SuiteProtocol
 from exdirect.benchmark.task import Task
 from exdirect.problems import Problem
@@ -21,21 +22,18 @@ FAILURES = ("error", "crashed", "timeout", "not-applicable")
 _NOISY_NAME = re.compile(r"(.+)~noise~([0-9]+)~([^~]+)~([^~]+)")
 
 
-def write_tasks(plan: Plan, batch: Batch, instances: Instances, path: Path, version: int) -> None:
+def write_tasks(runs: Iterable[Run], path: Path, version: int) -> None:
     """One tab-separated line per run, with nothing about the optimum."""
-    lines, load = [f"exdirect-tasks {version}"], lru_cache(1)(plan.load_problem)
-    for run in plan.runs(batch):
-        instance, protocol = instances[run.problem], run.protocol
-        dimension, n_constraints = instance["dimension"], instance["n_constraints"]
-        if batch.entry.obstacle(run.definition, dimension, n_constraints):
-            continue
-        noisy, name = protocol.noisy or instance["noisy"], run.problem
+    lines = [f"exdirect-tasks {version}"]
+    for run in (run for run in runs if not run.obstacle):
+        instance, protocol = run.instance, run.protocol
+        noisy, name = protocol.noisy or instance["noisy"], run.name
         if noisy:
             name += f"~noise~{run.seed}~{protocol.absolute_noise}~{protocol.relative_noise}"
         lower, upper = map(_join, zip(*instance["bounds"], strict=True))
-        fields = [run.key, name, run.seed, run.budget(dimension), n_constraints, lower, upper]
+        fields = [run.key, name, run.seed, run.budget, instance["n_constraints"], lower, upper]
         if version > 1:
-            fields += [*_kinds(load(run.problem), run), int(noisy)]
+            fields += [*_kinds(run.problem, run), int(noisy)]
         lines.append("\t".join(map(str, fields)))
     write_text(path, "\n".join(lines) + "\n")
 
@@ -113,19 +111,22 @@ class TrialList:
             recommended = bool(fields) and fields[0].lower() == "recommend"
             self._steps[key].append(_Step([*map(float, fields[recommended:])], recommended))
 
-    def seed(self, run: Run) -> int:
-        """The one with which a replay sees the noise that the evaluator gave."""
-        tried = (point for point, recommended in self._steps[run.key] if not recommended)
-        return _noise_seed(run.seed, next(tried, []))
+    def as_run(self, run: Run) -> Run:
+        """With a solver that makes the listed trials, and the seed of the evaluator's noise."""
+        steps = self._steps[run.key]
 
-    def replay(self, key: str, task: Task) -> None:
-        for point, recommended in self._steps[key]:
-            (task.recommend if recommended else task.evaluate)(point)
+        def solve(task: Task, seed: int) -> None:
+            for point, recommended in steps:
+                (task.recommend if recommended else task.evaluate)(point)
 
-    def amend(self, key: str, outcome: dict[str, Any]) -> dict[str, Any]:
+        first = next((point for point, recommended in steps if not recommended), [])
+        entry = replace(run.entry, solver=replace(run.entry.solver, function=solve), params={})
+        return replace(run, entry=entry, seed=_noise_seed(run.seed, first))
+
+    def amend(self, run: Run, outcome: Outcome) -> Outcome:
         """The replay's outcome without its times, and with a failure that came before the stop."""
-        stopped = self._steps[key] and (outcome["status"] != "ok" or all(outcome["hits"]))
-        if key in self.failures and not stopped:
-            status, message = self.failures[key]
-            outcome = outcome | {"status": status, "message": message}
-        return outcome | {"seconds": None, "evaluation_seconds": None}
+        stopped = self._steps[run.key] and (outcome.status != "ok" or all(outcome.hits))
+        if run.key in self.failures and not (stopped or run.obstacle):
+            status, message = self.failures[run.key]
+            outcome = replace(outcome, status=status, message=message, error="")
+        return replace(outcome, seed=run.seed, seconds=None, evaluation_seconds=None)

@@ -1,32 +1,34 @@
-"""One job: a batch's runs, each made under a supervisor unless the journal has it."""
+"""One job of the workflow: a batch's runs, each made unless the journal has it."""
 
-import contextlib
 import importlib.metadata
+import math
+import os
 import platform
-from collections.abc import Callable, Iterator
-from functools import lru_cache, partial
+import time
+from dataclasses import replace
+from functools import partial
 from itertools import groupby
 from pathlib import Path
-from typing import Any
 
+from exdirect.benchmark.config.entries import Entry
 from exdirect.benchmark.config.installation import version
+from exdirect.benchmark.config.modules import apart
+from exdirect.benchmark.config.sources import imports_of
 from exdirect.benchmark.files import StudyError
-from exdirect.benchmark.plan.instances import Instances, described_from, read_instances
-from exdirect.benchmark.plan.study import Batch, Plan, Run
-from exdirect.benchmark.running.attempt import Attempt
-from exdirect.benchmark.running.external import TrialList
-from exdirect.benchmark.running.notices import Listener, Notices
+from exdirect.benchmark.names import command_to_repeat
+from exdirect.benchmark.plan import behaviour
+from exdirect.benchmark.plan.instances import read_instances
+from exdirect.benchmark.plan.run import Run
+from exdirect.benchmark.plan.study import Batch, Instances, Plan
+from exdirect.benchmark.running import external, supervisor
 from exdirect.benchmark.running.processor import describe_processor
-from exdirect.benchmark.running.supervisor import Supervisor
-from exdirect.benchmark.running.tally import RunResult
 from exdirect.benchmark.store.dependencies import Dependencies, Observer
-from exdirect.benchmark.store.journal import Journal, open_journal
-from exdirect.benchmark.store.run_files import FinishedRun, RunFile, write_runs
-from exdirect.benchmark.suites.targets import level_of, scale_of
-from exdirect.benchmark.task import Task
+from exdirect.benchmark.store.journal import Journal
+from exdirect.benchmark.store.outcomes import Outcome, RunFile, write_runs
+from exdirect.support.locks import FileLock
+from exdirect.support.names import counted
 
-Ending = dict[str, Any]
-"""The fields of a `RunResult`, as the journal holds them."""
+PROGRESS_SECONDS = 30.0
 
 
 def run_batch(
@@ -39,175 +41,133 @@ def run_batch(
     log: Path | None = None,
 ) -> None:
     """Write a run file: of a Python solver, or from the trials that a program listed."""
-    entry = batch.entry
-    instances = instances or read_instances(plan)
-    notices = Notices(plan.preset, entry, sum(1 for _ in plan.runs(batch)), log)
-    with (
-        open_journal(plan.journal_folder(entry), batch.name) as journal,
-        contextlib.closing(Observer(plan.states)) as observer,
-    ):
-        job = _StoredJob(plan, batch, instances, notices, journal, observer, trials_file)
-        finished = list(job.finish())
-    used = {name: state for name, state in job.used.items() if name not in observer.scratch}
-    plan.dependencies.write(batch.name, used)
-    versions = job.versions(observer.imported)
-    write_runs(output or plan.run_file(batch), RunFile(entry.key, batch.name, versions, finished))
+    entry, folder = batch.entry, plan.journal_folder(batch.entry)
+    runs = list(plan.runs(batch, instances or read_instances(plan)))
+    listed = trials_file and external.TrialList(trials_file, [run.key for run in runs])
+    folder.mkdir(parents=True, exist_ok=True)
+    # The job of a killed workflow may still be at work.
+    with FileLock(folder / f"{batch.name}.lock", wait=math.inf):
+        job = _Job(plan, Journal(folder / f"{batch.name}.jsonl"), listed, len(runs), log)
+        for group in plan.by_file(runs):
+            outcomes, used = apart(partial(job.finish, group), f"running {entry.key}")
+            job.outcomes += outcomes
+            job.used |= used
+    plan.dependencies.write(batch.name, job.used)
+    content = RunFile(entry.key, batch.name, versions_of(plan, entry), job.outcomes)
+    write_runs(output or plan.run_file(batch), content)
 
 
-class Job:
-    """A batch's runs, with the problems' descriptions that give their budgets."""
-
-    def __init__(self, plan: Plan, batch: Batch, instances: Instances, notices: Listener) -> None:
-        self._runs = list(plan.runs(batch))
-        self._plan = plan
-        self._entry = batch.entry
-        self._instances = instances
-        self._notices = notices
-        self._load_problem = lru_cache(1)(plan.load_problem)
-
-    def finish(self) -> Iterator[FinishedRun]:
-        """End every run. Each file of problems gets a process of its own."""
-        solve = self._solver()
-        for _, group in groupby(self._runs, lambda run: self._plan.problem_file(run.problem)):
-            runs = list(group)
-            with self._supervisor(solve, runs) as supervisor:
-                for run in runs:
-                    yield self._finish(run, supervisor)
-
-    def versions(self, imported: set[str]) -> dict[str, str]:
-        """Of Python, this package, the suites' libraries and those that the solver imported."""
-        suites = self._plan.preset.suites.values()
-        names = {"numba", "numpy", "scipy", *imported}
-        names |= {name for suite in suites for name in suite.libraries}
-        return {
-            "python": platform.python_version(),
-            "exdirect": importlib.metadata.version("exdirect"),
-            **{name: found for name in sorted(names) if (found := version(name))},
-            "processor": describe_processor(),
-        }
-
-    def _solver(self) -> Callable[[Run, Task], object]:
-        solve = self._entry.solver.load()
-        return lambda run, task: solve(task, run.seed, **self._entry.params)
-
-    def _supervisor(self, solve: Callable[[Run, Task], object], runs: list[Run]) -> Supervisor:
-        return Supervisor(
-            partial(self._attempt, solve),
-            self._plan.time_limit(self._entry),
-            most_targets=max(len(run.tolerances) for run in runs),
-            most_trials=max(map(self._budget, runs)),
-            most_variables=max(self._instances[run.problem]["dimension"] for run in runs),
-        )
-
-    def _attempt(self, solve: Callable[[Run, Task], object], run: Run) -> Attempt:
-        """Called in the supervisor's process."""
-        problem, targets = self._load_problem(run.problem), (run.kind, run.tolerances)
-        budget = self._budget(run)
-        return Attempt(partial(solve, run), problem, run.seed, budget, *targets, run.protocol)
-
-    def _finish(self, run: Run, supervisor: Supervisor) -> FinishedRun:
-        self._notices.begin(run.problem)
-        instance = self._instances[run.problem]
-        size = instance["dimension"], instance["n_constraints"]
-        if obstacle := self._entry.obstacle(run.definition, *size):
-            no_hits = (None,) * len(run.tolerances)
-            ending = dict(vars(RunResult("not-applicable", obstacle, 0, no_hits)))
-        else:
-            ending = dict(self._end(run, supervisor))
-        origin = ending.pop("origin")
-        asked = run.key, run.suite, run.problem, run.replicate, run.seed, self._budget(run)
-        finished = FinishedRun(*asked, run.kind, run.tolerances, **ending)
-        self._notices.end(finished, origin)
-        return finished
-
-    def _end(self, run: Run, supervisor: Supervisor) -> Ending:
-        result = supervisor.run(
-            run, len(run.tolerances), lambda: self._notices.progress(supervisor.counts[0])
-        )
-        if result.status == "disproved":
-            raise StudyError(
-                f"{self._entry.key} beat the proven optimum of {run.problem}, "
-                f"{self._instances[run.problem]['value']!r}: {result.message}. Correct the "
-                "problem's optimum, or declare it with proven=False."
-            )
-        return vars(result)
-
-    def _budget(self, run: Run) -> int:
-        return run.budget(self._instances[run.problem]["dimension"])
+def versions_of(plan: Plan, entry: Entry) -> dict[str, str]:
+    """Of Python, this package, the suites' libraries, and those of the solver and its helpers."""
+    path, suites = entry.solver.path, plan.preset.suites.values()
+    helpers = [file for file in imports_of(path).values() if file and file.parent == path.parent]
+    names = {"numba", "numpy", "scipy", *(name for suite in suites for name in suite.libraries)}
+    names.update(*map(imports_of, [path, *helpers]))
+    return {
+        "python": platform.python_version(),
+        "exdirect": importlib.metadata.version("exdirect"),
+        **{name: found for name in sorted(names) if (found := version(name))},
+        "processor": describe_processor(),
+    }
 
 
-class _StoredJob(Job):
-    """A job of the workflow, whose runs are kept with their dependencies. `used` has all those."""
+def failure_of(key: str, outcome: Outcome) -> str:
+    spent = counted(outcome.trials, "trial")
+    return f"{key}: {outcome.status} on {outcome.problem} after {spent}: {outcome.message}"
+
+
+class _Job:
+    """Tells of its progress now and then, and at once of its first failure of each kind."""
 
     def __init__(
         self,
         plan: Plan,
-        batch: Batch,
-        instances: Instances,
-        notices: Notices,
         journal: Journal,
-        observer: Observer,
-        trials_file: Path | None,
+        listed: external.TrialList | None,
+        n_runs: int,
+        log: Path | None,
     ) -> None:
-        super().__init__(plan, batch, instances, notices)
-        self._journal, self._observer = journal, observer
-        self._listed = trials_file and TrialList(trials_file, [run.key for run in self._runs])
-        # Which runs apply, and their budgets, follow from the problems' descriptions.
-        self.used: Dependencies = described_from(plan, {run.problem for run in self._runs})
+        self.outcomes: list[Outcome] = []
+        self.used: Dependencies = {}
+        self._plan, self._journal, self._listed = plan, journal, listed
+        self._n_runs, self._log, self._last_told = n_runs, log, time.monotonic()
 
-    def _solver(self) -> Callable[[Run, Task], object]:
-        with self._observer.watching():
-            listed = self._listed
-            solve = (
-                (lambda run, task: listed.replay(run.key, task)) if listed else super()._solver()
-            )
-        self.used |= self._observer.dependencies()
-        return solve
+    def finish(self, runs: list[Run]) -> tuple[list[Outcome], Dependencies]:
+        """In a process of its own, so that what one file of problems uses is told from the rest."""
+        plan, done, listed = self._plan, len(self.outcomes), self._listed
+        solver = Path(external.__file__) if listed else runs[0].entry.solver.path
+        observer = Observer(plan.dependencies, Path(supervisor.__file__), solver)
+        played = {run: listed.as_run(run) if listed else run for run in runs}
+        with supervisor.Supervisor(list(played.values())) as runner:
+            for name, group in groupby(runs, lambda run: run.name):
+                size, is_new = self._journal.path.stat().st_size, False
+                for run in group:
+                    self._tell_progress(run, 0)
+                    if (outcome := self._from_journal(run)) is None:
+                        outcome = runner.finish(played[run], partial(self._tell_progress, run))
+                        is_new |= not run.obstacle
+                        if listed:
+                            outcome = listed.amend(run, outcome)
+                        elif not run.obstacle:
+                            self._journal.add(outcome, observer.dependencies())
+                    self._tell_failure(run, outcome)
+                    self.outcomes.append(outcome)
+                try:
+                    behaviour.confirm(plan, [name] if is_new else [])
+                except StudyError:
+                    os.truncate(self._journal.path, size)  # No one knows which values they saw.
+                    raise
+        return self.outcomes[done:], self.used | observer.dependencies()
 
-    def _supervisor(self, solve: Callable[[Run, Task], object], runs: list[Run]) -> Supervisor:
-        self._observer.forget_children()
-        return super()._supervisor(solve, runs)
-
-    def _attempt(self, solve: Callable[[Run, Task], object], run: Run) -> Attempt:
-        self._observer.watch()
-        attempt = super()._attempt(solve, run)
-        return attempt._replace(seed=self._listed.seed(run)) if self._listed else attempt
-
-    def _end(self, run: Run, supervisor: Supervisor) -> Ending:
-        for earlier, used in self._journal.results(run.key):
-            if self._plan.states.hold(used) and (ending := self._toward_targets(earlier, run)):
+    def _from_journal(self, run: Run) -> Outcome | None:
+        for earlier, used in () if run.obstacle else self._journal.outcomes(run.key):
+            if self._plan.dependencies.hold(used) and (outcome := _toward_targets(earlier, run)):
                 self.used |= used
-                return ending
-        ending = super()._end(run, supervisor)
-        self.used |= (used := self._observer.dependencies())
-        if self._listed:
-            return self._listed.amend(run.key, ending)
-        self._journal.add(run.key, ending, used)
-        return ending
+                return outcome
+        return None
 
-    def _toward_targets(self, earlier: Ending, run: Run) -> Ending | None:
-        """How an earlier run would have ended with this run's targets; None if it stopped short."""
-        optimum = self._instances[run.problem]["value"]
-        if run.kind == "distance":
-            return earlier
-        scale = scale_of(run.kind, optimum or 0.0)
-        hits = [
-            next((trial for trial, value in earlier["records"] if value <= level), None)
-            for level in (level_of(optimum, tolerance, scale) for tolerance in run.tolerances)
-        ]
-        if run.protocol.noisy or self._instances[run.problem].get("noisy"):
-            return earlier | {"hits": hits}  # Such a run is never stopped at a target.
-        if not all(hits):
-            stopped = all(earlier["hits"]) and earlier["trials"] < self._budget(run)
-            return None if stopped else earlier | {"hits": hits}
-        last = max(filter(None, hits))
-        records = [record for record in earlier["records"] if record[0] <= last]
-        share = last / earlier["trials"]
-        return earlier | {
-            **{"status": "ok", "message": "", "trials": last, "hits": hits, "records": records},
-            **{
-                key: earlier[key] and earlier[key] * share
-                for key in ("seconds", "evaluation_seconds")
-            },
-            "best_x": earlier["best_x"] if records == earlier["records"] else None,
-        }
+    def _tell_progress(self, run: Run, trials: int) -> None:
+        if time.monotonic() - self._last_told >= PROGRESS_SECONDS:
+            self._last_told = time.monotonic()
+            place = f"run {len(self.outcomes) + 1} of {self._n_runs} ({run.name})"
+            print(f"{run.entry.key}: {place}, {trials} trials so far", flush=True)
+
+    def _tell_failure(self, run: Run, outcome: Outcome) -> None:
+        if not outcome.failed or any(each.status == outcome.status for each in self.outcomes):
+            return
+        lines = [failure_of(run.entry.key, outcome), *outcome.error.splitlines()]
+        if self._log is not None:
+            lines.append(f"Output in {self._log}")
+        if not self._listed:
+            preset, place = self._plan.preset, (outcome.suite, run.name, run.replicate, run.budget)
+            command = command_to_repeat(preset.given, preset.seed, run.entry.key, *place)
+            lines.append(f"To repeat it: {command}")
+        print("\n  ".join(lines), flush=True)
+
+
+def _toward_targets(earlier: Outcome, run: Run) -> Outcome | None:
+    """How an earlier run would have ended with this run's targets; None if it stopped short."""
+    hits = [
+        target.hit(earlier.records, run.instance["value"]) if target.by_value else earlier.hits[n]
+        for n, target in enumerate(run.targets)
+    ]
+    outcome = replace(
+        earlier, suite=run.suite or "", kind=run.kind, tolerances=run.tolerances, hits=hits
+    )
+    if run.protocol.noisy or run.instance["noisy"]:
+        return outcome  # Such a run is never stopped at a target.
+    if not all(hits):
+        return None if all(earlier.hits) and earlier.trials < run.budget else outcome
+    last = max(filter(None, hits))
+    records = [record for record in earlier.records if record[0] <= last]
+    share = last / earlier.trials
+    return replace(
+        outcome,
+        status="ok",
+        message="",
+        trials=last,
+        records=records,
+        seconds=earlier.seconds and earlier.seconds * share,
+        evaluation_seconds=earlier.evaluation_seconds and earlier.evaluation_seconds * share,
+        best_x=earlier.best_x if records == earlier.records else None,
+    )

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from exdirect.benchmark.suites.protocol import SuiteProtocol
-from exdirect.benchmark.suites.targets import level_of, scale_of
+from exdirect.benchmark.suites.targets import Target
 from exdirect.benchmark.task import Array
 from exdirect.problems import Problem
 
@@ -22,32 +22,32 @@ def is_feasible(value: float, constraints: Array, tolerance: float = 0.0) -> boo
 
 
 class Judge:
-    """Knows a problem's optimum, and the targets that `kind` and `tolerances` set from it.
+    """Knows a problem's optimum, and the targets that are set from it.
 
     Attributes:
         near: For targets of distance, limits of the coordinates beyond which none is reached.
     """
 
     def __init__(
-        self, problem: Problem, kind: str, tolerances: Sequence[float], protocol: SuiteProtocol
+        self, problem: Problem, targets: Sequence[Target], protocol: SuiteProtocol
     ) -> None:
         self._problem = problem
         self._penalised = protocol.score == "coco"
         self._slack = protocol.feasibility_tolerance
         self._optimum = self._floor = -math.inf
         self._centre: Array | None = None
-        self._levels = [-math.inf] * len(tolerances)
+        self._levels = [-math.inf] * len(targets)
         self.near: list[list[float]] = []
         if (optimum := problem.optimum) is None:
             return
         self._optimum = optimum.value
         if optimum.proven:
             self._floor = optimum.value - PROOF_SLACK * max(1.0, abs(optimum.value))
-        scale = scale_of(kind, optimum.value)
-        self._levels = [level_of(optimum.value, tolerance, scale) for tolerance in tolerances]
-        if kind == "distance" and optimum.x is not None:
+        self._levels = [target.level(optimum.value) for target in targets]
+        radii = [target.on(problem.name) for target in targets if not target.by_value]
+        if radii and optimum.x is not None:
             self._centre, edges = optimum.x, np.ptp(problem.bounds, axis=1)
-            self._radii = np.array([t ** (1 / len(edges)) * edges for t in tolerances])
+            self._radii = np.array([t ** (1 / len(edges)) * edges for t in radii])
             widest = self._radii.max(axis=0) * (1 + 1e-9)
             self.near = np.column_stack([optimum.x - widest, optimum.x + widest]).tolist()
 

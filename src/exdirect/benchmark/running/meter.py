@@ -15,8 +15,9 @@ from numpy.typing import ArrayLike
 
 from exdirect.benchmark.running.judge import Judge
 from exdirect.benchmark.running.noise import Noise, Recommendation
-from exdirect.benchmark.running.tally import OTHER_PROCESS, RunResult, Tally
+from exdirect.benchmark.running.tally import OTHER_PROCESS, Tally
 from exdirect.benchmark.suites.protocol import PLAIN, SuiteProtocol
+from exdirect.benchmark.suites.targets import Target
 from exdirect.benchmark.task import Array, Stop, Task
 from exdirect.problems import Problem
 
@@ -32,9 +33,9 @@ _Values = TypeVar("_Values")
 class Meter:
     """The only way from a solver to a problem.
 
-    `kind` and `tolerances` give the targets. A problem without an optimum has none, and a noisy
-    run is not stopped at them. `seed` is the run's, and gives the noise. The progress goes into
-    `tally`, which may outlive a crash. After a stop, `status` is "ok", "error" or "disproved".
+    A problem without an optimum has no targets, and a noisy run is not stopped at them. `seed` is
+    the run's, and gives the noise. The progress goes into `tally`, which may outlive a crash. After
+    a stop, `status` is as in an `Outcome`, and `problem_error` is what the problem raised.
 
     `on_trial` gets each point with the values that the solver sees, and `on_record` the trial,
     score and point whenever the run comes to stand at another point. `on_stop` is called once,
@@ -46,8 +47,7 @@ class Meter:
         self,
         problem: Problem,
         budget: int,
-        kind: str,
-        tolerances: Sequence[float],
+        targets: Sequence[Target],
         protocol: SuiteProtocol = PLAIN,
         seed: int = 0,
         *,
@@ -60,13 +60,15 @@ class Meter:
     ) -> None:
         self.status: str | None = None
         self.message = ""
+        self.problem_error: BaseException | None = None
         self.noisy = protocol.noisy or problem.noise is not None
         self._problem, self._budget, self._protocol = problem, budget, protocol
         self._on_trial, self._on_record = on_trial, on_record
         self._on_stop, self._on_ignored = on_stop, on_ignored
-        self._tally = tally or Tally(len(tolerances), budget, problem.dimension)
-        self._counts = self._tally.counts[: 1 + len(tolerances)]
-        self._judge = Judge(problem, kind, tolerances, protocol)
+        self.tally = tally or Tally(len(targets), budget, problem.dimension)
+        self._counts = self.tally.counts[: 1 + len(targets)]
+        self._asked = self.tally.asked[: problem.dimension]
+        self._judge = Judge(problem, targets, protocol)
         self._lock = threading.RLock()
 
         self._lower, self._upper = np.array(problem.bounds.T, order="C")
@@ -116,30 +118,15 @@ class Meter:
         """The number of trials, and then for each target its hit, or 0."""
         return self._counts.tolist()
 
-    @property
-    def records(self) -> list[tuple[int, float]]:
-        return self._tally.records()
-
-    @property
-    def evaluation_seconds(self) -> float:
-        """The wall time that the problem has taken."""
-        return self._tally.stopwatch[0]
-
-    def finish(self, failure: str = "") -> None:
+    def finish(self, failure: str = "", status: str = "error") -> None:
         """End the run of a solver that has returned, or that has raised `failure`."""
         with self._lock, contextlib.suppress(Stop):
-            try:
-                if self.noisy:
-                    self._recommendation.settle()
-            except Exception as error:
-                self._stop("error", f"recommended a point at which the problem raises {error!r}")
+            if self.noisy:
+                self._recommendation.settle()
             if self.status is None:
                 if not (failure or self._counts[0]):
                     failure = "returned without asking for a trial"
-                self._stop("error" if failure else "ok", failure)
-
-    def outcome(self) -> RunResult:
-        return self._tally.outcome(len(self._counts) - 1, self.status or "ok", self.message)
+                self._stop(status if failure else "ok", failure)
 
     def close(self) -> None:
         """Free the stored trials now, since a cycle of references may keep the meter alive."""
@@ -148,7 +135,7 @@ class Meter:
 
     def _guarded(self, method: Callable[[ArrayLike], Any]) -> Callable[[ArrayLike], Any]:
         """`method` for one thread at a time, and for no other process."""
-        process, lock, strayed = os.getpid(), self._lock, self._tally.strayed
+        process, lock, strayed = os.getpid(), self._lock, self.tally.strayed
 
         def refuse() -> NoReturn:
             strayed[0] = 1
@@ -175,7 +162,7 @@ class Meter:
             self._note_repeat()
             return float(self._objective[row]), self._constraints[row].copy()
 
-        value, constraints = self._timed(self._problem.evaluate, point, 1)
+        value, constraints = self._evaluated(point)
         row = self._store(key, value, constraints)
         if self._on_trial:
             self._on_trial(point, value, constraints)
@@ -191,18 +178,17 @@ class Meter:
         if inside and self._has_integers:
             points = self._rounded(points)
         keys: list[Any] = points.view(self._key_type).ravel().tolist()
-        if not (inside and len(set(keys)) == len(keys) and self._rows.keys().isdisjoint(keys)):
+        if not (inside and 0 < len(set(keys)) == len(keys) and self._rows.keys().isdisjoint(keys)):
             return self._evaluate_singly(points)
 
         first = len(self._rows)
         points = points[: self._last_trial - first]
-        values, constraints = self._timed(self._problem.evaluate_batch, points, len(points))
+        values, constraints = self._timed(self._problem.evaluate_batch, points)
         end = first + len(points)
         self._rows.update(zip(keys, count(first)))
         self._objective[first:end] = values
         self._constraints[first:end] = constraints
-        if keys:
-            self._repeats = 0
+        self._repeats = 0
         if self._on_trial:
             for trial in zip(points, values.tolist(), constraints, strict=True):
                 self._on_trial(*trial)
@@ -268,7 +254,7 @@ class Meter:
         value, constraints = known or self._evaluated(point)
         if not known:
             self._store(key, value, constraints)
-        observed = self._noise.observed(value)
+        observed = self._timed(lambda _: self._noise.observed(value), point)
         self._counts[0] += 1
         self._repeats = 0
         if self._on_trial:
@@ -302,7 +288,7 @@ class Meter:
             self._counts[1 + target] = (self._before[1][target] or trial) if reached else 0
 
     def _stand_at(self, point: Array, score: float, value: float, constraints: Array) -> None:
-        self._tally.note(self._counts[0], score, point)
+        self.tally.note(self._counts[0], score, point)
         self._on_record(self._counts[0], score, point)
         if disproof := self._judge.disproof(point, value, constraints):
             self._stop("disproved", disproof)
@@ -319,14 +305,24 @@ class Meter:
         return row
 
     def _evaluated(self, point: Array) -> tuple[float, Array]:
-        return self._timed(self._problem.evaluate, point, 1)
+        return self._timed(self._problem.evaluate, point)
 
-    def _timed(self, evaluate: Callable[[Array], _Values], x: Array, n_points: int) -> _Values:
-        stopwatch = self._tally.stopwatch
-        stopwatch[2] = float(n_points)
+    def _timed(self, evaluate: Callable[[Array], _Values], x: Array) -> _Values:
+        """Call the problem at a point or on a batch. What it raises never reaches the solver."""
+        stopwatch = self.tally.stopwatch
+        stopwatch[2], self._asked[:] = (1.0, x) if x.ndim == 1 else (float(len(x)), x[0])
         start = stopwatch[1] = time.perf_counter()
         try:
             return evaluate(x)
+        except (Exception, SystemExit) as error:
+            self.problem_error, place = error, self.tally.place(len(self._asked))
+            for point in x if x.ndim > 1 else ():
+                self._evaluated(point)  # This stops at the point that is at fault.
+            self._stop(
+                "problem-error",
+                f"{place}, it raised {error!r}. Mend it, or let such trials fail with "
+                f"Problem(..., catch={type(error).__name__}).",
+            )
         finally:
             stopwatch[1] = 0.0
             stopwatch[0] += time.perf_counter() - start

@@ -1,65 +1,52 @@
 """Playing a study's runs again for their points, which a summary does not hold.
 
-Each is played in a forked process, which writes a JSON object per line, so that a replay that is
-ended early leaves the trials that it made. A replay changes no result.
+Each is played in a forked process, and checked against the stored records. It changes no result.
 """
 
+import contextlib
 import json
-import multiprocessing
 import os
+import signal
 import tempfile
 import time
-import traceback
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from functools import partial
+from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
-from typing import Any, NoReturn, TextIO
+from typing import Any, NamedTuple, NoReturn
 
 import numpy as np
 import pandas as pd
 
 from exdirect.benchmark.config.layout import slug
 from exdirect.benchmark.config.placements import PlacementRequest, Replay
-from exdirect.benchmark.files import StudyError, digest
+from exdirect.benchmark.files import StudyError, digest, write_text
 from exdirect.benchmark.plan.choice import choose_entry
-from exdirect.benchmark.plan.study import Plan, derive_seed
-from exdirect.benchmark.running.attempt import Attempt, make_run
+from exdirect.benchmark.plan.run import Run, derive_seed
+from exdirect.benchmark.plan.study import Plan
 from exdirect.benchmark.running.external import TrialList
-from exdirect.benchmark.suites.suite import Suite
+from exdirect.benchmark.running.foreground import Trace, run_once
 from exdirect.benchmark.summary.storage import Summary
-from exdirect.benchmark.summary.study import SolverInfo
-from exdirect.benchmark.task import Task
 from exdirect.problems import Problem
-from exdirect.support.arrays import Floats
 from exdirect.support.names import unknown
-from exdirect.support.processes import describe_exit, kill_tree, start_session
+from exdirect.support.processes import Child, Ended
 
-_FORMAT_VERSION = 2
+_FORMAT_VERSION = 3
 _AT_ONCE = 4
+# A replay that is interrupted at the deadline has this long to hand over the trials that it made.
+_GRACE_SECONDS = 5.0
 _ROUNDING = 1e-9
 _GRID = 101
 # Contours take a grid of evaluations, which only a problem this quick is asked for.
 _CHEAP_SECONDS = 5e-4
 
 
-@dataclass(frozen=True, eq=False)
-class _StoredRun:
-    """A run as the summary has it. `records` is None if it was stored without any."""
+class _Wanted(NamedTuple):
+    """A replay to fill in, its run's row of runs.csv, and its records if any were stored."""
 
-    request: PlacementRequest
-    name: str
-    solver: SolverInfo
-    suite: Suite
-    seed: int
-    budget: int
-    trials: int
+    replay: Replay
+    row: Any
     records: pd.DataFrame | None
-
-    def file(self, folder: Path) -> Path:
-        run = self.solver.key, self.suite.definition, self.seed, self.budget, self.trials
-        values = None if self.records is None else self.records.to_numpy().tolist()
-        return folder / f"{self.name}.{digest(run, values, _FORMAT_VERSION)}.jsonl"
+    file: Path
 
 
 def replay(
@@ -69,7 +56,7 @@ def replay(
     seconds: float,
     folder: Path | None = None,
 ) -> list[Replay]:
-    """Play the runs again, and check each against its stored records.
+    """Play the runs again. Asking for one that the study did not make raises a `StudyError`.
 
     Args:
         plan: Gives the solvers and the problems.
@@ -77,25 +64,36 @@ def replay(
         requests: With names as the summary spells them.
         seconds: For all replays together.
         folder: Where a replay that agrees is kept, so that it is played only once.
-
-    Raises:
-        StudyError: The study made no such run.
     """
     if folder is None:
         with tempfile.TemporaryDirectory(prefix="exdirect-") as temporary:
             return replay(plan, summary, requests, seconds, Path(temporary))
-    runs, names = [], [request.name for request in requests]
+    wanted, names = [], [request.name for request in requests]
     for place, (request, name) in enumerate(zip(requests, names, strict=True)):
-        runs.append(_find(summary, request, name + f"-order{place + 1}" * (name in names[:place])))
-    kept = {run: _read(run, folder) for run in runs}
-    due = [run for run, found in kept.items() if not found.ended or found.agrees is False]
+        unique = f"{name}-order{place + 1}" if name in names[:place] else name
+        wanted.append(_find(summary, request, unique, folder))
+    due = [each for each in wanted if not (kept := _read(each)).ended or kept.agrees is False]
     deadline = time.monotonic() + seconds
-    for start in range(0, len(due), _AT_ONCE):
-        _play_together(plan, due[start : start + _AT_ONCE], folder, deadline)
-    return [_read(run, folder) if run in due else kept[run] for run in runs]
+    while due:
+        together, due = due[:_AT_ONCE], due[_AT_ONCE:]
+        with contextlib.ExitStack() as stack:
+            for each in together:
+                for earlier in folder.glob(f"{each.replay.name}.*"):
+                    earlier.unlink()
+            children = [
+                stack.enter_context(Child(_play, plan, summary, w, deadline)) for w in together
+            ]
+            for each, child in zip(together, children, strict=True):
+                try:
+                    if child.poll(max(deadline - time.monotonic(), 0) + _GRACE_SECONDS):
+                        child.receive()
+                except Exception as error:
+                    words = {Ended: f"Its process {error}.", StudyError: str(error)}
+                    _write(each, error=words.get(type(error), repr(error)))
+    return [_read(each) for each in wanted]
 
 
-def _find(summary: Summary, request: PlacementRequest, name: str) -> _StoredRun:
+def _find(summary: Summary, request: PlacementRequest, name: str, folder: Path) -> _Wanted:
     where = f"figures > placements: {request.solver} on {request.problem}"
     runs = summary.runs
     runs = runs[(runs["solver"] == request.solver) & (runs["problem"] == request.problem)]
@@ -108,190 +106,115 @@ def _find(summary: Summary, request: PlacementRequest, name: str) -> _StoredRun:
     if rows.empty:
         seeds = ", ".join(map(str, sorted(set(made["seed"]))))
         raise StudyError(f"{where}: there is no seed {request.seed}. The study ran {seeds}.")
-    study = summary.study
-    solver, suite = study.solver(request.solver), study.suite(rows["suite"].iloc[0])
-    rows = rows[rows["suite"] == suite.name]
+    row = rows.iloc[0]
+    suite = summary.study.suite(row["suite"])
     dimension = suite.dimensions[suite.problems.index(request.problem)]
     if dimension and any(isinstance(n, int) and n > max(dimension, 2) for n in request.variables):
         raise StudyError(f"{where}: `variables` must be from 1 to {dimension}.")
-    run = ["solver", "suite", "problem", "seed"]
-    records = summary.records.merge(rows[run].head(1), on=run)
-    spent = int(records["spent"].max() if len(records) else rows["trials"].max())
-    checkable = solver.has_records and rows["status"].iloc[0] != "timeout"
-    return _StoredRun(
-        request,
-        name,
-        solver,
-        suite,
-        seed=derive_seed(study.seed, solver.solver, request.problem, request.seed),
-        budget=int(rows["budget"].iloc[0]),
-        trials=min(spent, request.trials or spent),
-        records=records[["trial", "objective"]] if checkable else None,
-    )
+    key = ["solver", "suite", "problem", "seed"]
+    records = summary.records.merge(rows[key].head(1), on=key)
+    counts = records["spent"] if len(records) else rows["trials"][rows["suite"] == suite.name]
+    trials = int(min(counts.max(), request.trials or np.inf))
+    stamp = digest(str([*row]), records.to_csv(), trials, summary.study.seed, _FORMAT_VERSION)
+    checkable = summary.study.solver(request.solver).has_records and row["status"] != "timeout"
+    file = folder / f"{name}.{stamp}.json"
+    return _Wanted(Replay(request, name, trials), row, records if checkable else None, file)
 
 
-def _play_together(plan: Plan, runs: Sequence[_StoredRun], folder: Path, deadline: float) -> None:
-    folder.mkdir(parents=True, exist_ok=True)
-    fork, processes = multiprocessing.get_context("fork"), {}
-    try:
-        for run in runs:
-            for earlier in folder.glob(f"{run.name}.*"):
-                earlier.unlink()
-            if run.trials and time.monotonic() < deadline:
-                processes[run] = fork.Process(target=_play, args=(plan, run, folder))
-                processes[run].start()
-        for run, process in processes.items():
-            process.join(max(deadline - time.monotonic(), 0))
-            if process.exitcode:
-                with run.file(folder).open("a", encoding="utf-8") as file:
-                    _write(file, error=f"Its process {describe_exit(process.exitcode)}.")
-    finally:
-        for process in processes.values():
-            assert process.pid is not None
-            kill_tree(process.pid)
-            process.join()
+def _read(wanted: _Wanted) -> Replay:
+    found = replace(wanted.replay)
+    with contextlib.suppress(OSError, ValueError):
+        vars(found).update(json.loads(wanted.file.read_bytes()))
+        found.trials = np.reshape(found.trials, (-1, len(found.names) + 2))
+    return found
 
 
-def _play(plan: Plan, run: _StoredRun, folder: Path) -> None:
+def _write(wanted: _Wanted, **fields: Any) -> None:
+    write_text(wanted.file, json.dumps(fields))
+
+
+def _play(plan: Plan, summary: Summary, wanted: _Wanted, deadline: float, connection: Any) -> None:
     """In the forked process. Whatever the solver prints goes to a log."""
-    start_session()
-    with (
-        (folder / f"{run.name}.log").open("w", encoding="utf-8") as log,
-        run.file(folder).open("w", encoding="utf-8") as file,
-    ):
+    if not wanted.replay.wanted:
+        raise StudyError("The run made no trial.")
+    wanted.file.parent.mkdir(parents=True, exist_ok=True)
+    with wanted.file.with_name(f"{wanted.replay.name}.log").open("w") as log:
         for stream in (1, 2):
             os.dup2(log.fileno(), stream)
-        try:
-            _make_trials(plan, run, file)
-        except Exception as error:
-            traceback.print_exc(file=log)
-            _write(file, error=str(error) if isinstance(error, StudyError) else repr(error))
-
-
-def _make_trials(plan: Plan, stored: _StoredRun, file: TextIO) -> NoReturn:
-    solver, entry, name = (
-        stored.solver,
-        plan.preset.entries.get(stored.solver.key),
-        stored.request.problem,
-    )
-    if entry and entry.solver.external:
-        solve, seed = _listed_trials(plan, stored)
-    else:
-        entry = choose_entry(plan, solver.key if entry else solver.solver, solver.params)
-        solve, seed = entry.with_seed(stored.seed), stored.seed
-    problem = plan.load_problem(name)
-    for variable in stored.request.variables:
+    run = _run_of(plan, summary, wanted.row)
+    problem = run.problem
+    for variable in wanted.replay.request.variables:
         if isinstance(variable, str) and variable not in problem.names:
             raise StudyError(unknown("variable", variable, problem.names))
-    writer = _Writer(file, problem)
-    attempt = Attempt(solve, problem, seed, stored.budget, "absolute", (), stored.suite.protocol)
-    hooks: dict[str, Any] = {
-        "on_trial": writer.add,
-        "on_record": writer.note,
-        "stop_after": stored.trials,
-    }
-    make_run(attempt, on_stop=writer.end, **hooks)
-    writer.end()
+
+    def end(trace: Trace) -> NoReturn:
+        signal.setitimer(signal.ITIMER_REAL, 0)
+        ended, optimum = trace.status != "interrupted", problem.optimum
+        if ended and not trace.trials:
+            raise StudyError("The run made no trial.")
+        fields = {
+            "trials": np.column_stack([trace.points, trace.objective, trace.violation]).tolist(),
+            "bounds": problem.bounds.tolist(),
+            "names": problem.names,
+            "minimiser": None if optimum is None or optimum.x is None else optimum.x.tolist(),
+            "ended": ended,
+            "agrees": _agrees(trace, wanted, run.noisy) if trace.trials else None,
+        }
+        _write(wanted, **fields)
+        with contextlib.suppress(Exception):
+            _write(wanted, **fields, landscape=_landscape(problem) if ended else None)
+        connection.send(None)
+        os._exit(0)
+
+    signal.signal(signal.SIGALRM, signal.default_int_handler)
+    signal.setitimer(signal.ITIMER_REAL, max(deadline - time.monotonic(), 1e-3))
+    end(run_once(run, abandon=end, stop_after=wanted.replay.wanted))
 
 
-def _listed_trials(plan: Plan, stored: _StoredRun) -> tuple[Callable[[Task], object], int]:
-    """A solver that tries what a program in another language has listed, and its seed."""
-    wanted = stored.suite.name, stored.request.problem, stored.request.seed
-    for batch in plan.batches_of(stored.solver.key).values():
-        runs = list(plan.runs(batch))
-        path = plan.results / "trials" / slug(stored.solver.solver) / f"{batch.name}.txt"
+def _run_of(plan: Plan, summary: Summary, row: Any) -> Run:
+    """That of a row of runs.csv, but with no target to stop it."""
+    study, name = summary.study, row["problem"]
+    solver, entry = study.solver(row["solver"]), plan.preset.entries.get(row["solver"])
+    if not (entry and entry.solver.external):
+        entry = entry or choose_entry(plan, solver.solver, solver.params)
+        seed = derive_seed(study.seed, solver.solver, name, int(row["seed"]))
+        protocol = study.suite(row["suite"]).protocol
+        return Run(entry, name, plan.load_problem, seed, int(row["budget"]), (), protocol)
+    for batch in plan.batches_of(solver.key).values():
+        path = plan.results / "trials" / slug(solver.solver) / f"{batch.name}.txt"
+        runs = list(plan.runs(batch, summary.problems)) if path.exists() else []
         for run in runs:
-            if (run.suite, run.problem, run.replicate) == wanted and path.exists():
-                listed = TrialList(path, [each.key for each in runs])
-                return partial(listed.replay, run.key), listed.seed(run)
+            if (run.suite, run.name, run.replicate) == (row["suite"], name, row["seed"]):
+                return TrialList(path, [each.key for each in runs]).as_run(replace(run, targets=()))
     raise StudyError(f"{plan.results / 'trials'} has no list of its trials. Run snakemake first.")
 
 
-class _Writer:
-    """Writes the problem's box, then the trials, and ends the process at the stop."""
-
-    def __init__(self, file: TextIO, problem: Problem) -> None:
-        self._file, self._problem = file, problem
-        known = problem.optimum is not None and problem.optimum.x is not None
-        minimiser = np.asarray(problem.optimum.x).tolist() if problem.optimum and known else None
-        _write(file, bounds=problem.bounds.tolist(), minimiser=minimiser, names=problem.names)
-
-    def add(self, point: Floats, objective: float, constraints: Floats) -> None:
-        violation = float(constraints.max(initial=0))
-        _write(self._file, trial=[*point.tolist(), float(objective), violation])
-
-    def note(self, trial: int, score: float, point: Floats) -> None:
-        _write(self._file, record=[trial, score])
-
-    def end(self, *_: object) -> NoReturn:
-        _write(self._file, ended=True)
-        try:
-            if self._problem.dimension == 2 and _is_cheap(self._problem):
-                _write(self._file, landscape=_landscape(self._problem))
-        finally:
-            os._exit(0)
+def _agrees(trace: Trace, wanted: _Wanted, noisy: bool) -> bool | None:
+    if (records := wanted.records) is None:
+        return None
+    if trace.status != "interrupted" and trace.trials < wanted.replay.wanted:
+        return False
+    if records.empty:
+        return noisy or not trace.records
+    # Under noise a record is the worst score still to come, and the last choice comes late.
+    due = records[records["trial"] <= trace.trials - noisy]
+    scores = pd.Series(dict([(0, np.inf), *map(tuple, trace.records)]))
+    standing = scores.reindex(due["trial"], method="ffill").to_numpy()
+    standing = np.maximum(standing, due["objective"]) if noisy else standing
+    return np.allclose(standing, due["objective"], rtol=_ROUNDING, atol=0)
 
 
-def _is_cheap(problem: Problem) -> bool:
-    seconds = []
-    for _ in range(3):
+def _landscape(problem: Problem) -> list[Any] | None:
+    """The objective and the violation on a grid, for a cheap problem in two variables."""
+    seconds: list[float] = []
+    while problem.dimension == 2 and len(seconds) < 3 and sum(seconds) < 100 * _CHEAP_SECONDS:
         start = time.perf_counter()
         problem.evaluate(problem.bounds.mean(axis=1))
         seconds.append(time.perf_counter() - start)
-        if seconds[-1] > 100 * _CHEAP_SECONDS:
-            break
-    return min(seconds) < _CHEAP_SECONDS
-
-
-def _landscape(problem: Problem) -> list[Any]:
+    if min(seconds, default=np.inf) > _CHEAP_SECONDS:
+        return None
     axes = np.meshgrid(*(np.linspace(low, high, _GRID) for low, high in problem.bounds))
     with np.errstate(all="ignore"):
         objective, constraints = problem.evaluate_batch(np.reshape(axes, (2, -1)).T)
     violation = constraints.max(axis=1) if constraints.shape[1] else -np.ones(len(objective))
     return np.reshape([objective, violation], (2, _GRID, _GRID)).tolist()
-
-
-def _write(file: TextIO, **fields: Any) -> None:
-    print(json.dumps(fields), file=file, flush=True)
-
-
-def _read(run: _StoredRun, folder: Path) -> Replay:
-    """What the run's file has. A line that is not whole ends it."""
-    found, path = Replay(run.request, run.name, run.trials), run.file(folder)
-    trials: list[list[float]] = []
-    scores: dict[int, float] = {}
-    for line in path.read_bytes().splitlines() if path.exists() else ():
-        try:
-            fields = json.loads(line)
-        except ValueError:
-            break
-        if "trial" in fields:
-            trials.append(fields["trial"])
-        elif "record" in fields:
-            scores.update([fields["record"]])
-        else:
-            vars(found).update(fields)
-    if trials:
-        found.trials = np.array(trials)
-        found.agrees = (
-            None if run.records is None else _agrees(found, scores, run.records, run.suite.noisy)
-        )
-    elif found.ended or not run.trials:
-        found.error = found.error or "The run made no trial."
-    return found
-
-
-def _agrees(found: Replay, scores: dict[int, float], records: pd.DataFrame, noisy: bool) -> bool:
-    """`scores` has the trials at which the replay came to stand at another point."""
-    count = len(found.trials)
-    if found.ended and count < found.wanted:
-        return False
-    if records.empty:
-        return noisy or not scores
-    due = records[records["trial"] <= count]
-    standing = pd.Series({0: np.inf} | scores).reindex(due["trial"], method="ffill").to_numpy()
-    if noisy:  # A stored record is the worst score still to come, and the last choice comes late.
-        standing = np.where(
-            due["trial"] < count, np.maximum(standing, due["objective"]), due["objective"]
-        )
-    return np.allclose(standing, due["objective"], rtol=_ROUNDING, atol=0)

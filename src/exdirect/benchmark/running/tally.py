@@ -1,43 +1,19 @@
-"""A run's progress and outcome."""
+"""A run's progress, which outlives a crash."""
 
 import math
 import mmap
-from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
+from exdirect.benchmark.plan.run import Run
+from exdirect.benchmark.store.outcomes import Outcome
 from exdirect.benchmark.task import Array
 
 OTHER_PROCESS = (
     "used its task in another process, where trials cannot be counted. Ask from the solver's own "
     "process, with task.evaluate_batch(points) or a ThreadPoolExecutor"
 )
-
-
-@dataclass(frozen=True)
-class RunResult:
-    """How a run ended.
-
-    Attributes:
-        status: As in runs.csv, or "disproved" if a proven optimum was beaten.
-        hits: A trial number or None for each target.
-        records: Each trial from which the score stayed at or below a new value, and that value.
-            Without noise, these are the improvements of the best feasible value.
-        best_x: The point that the run is judged by in the end.
-        origin: The file and line at which the solver raised, if it did.
-    """
-
-    status: str
-    message: str
-    trials: int
-    hits: tuple[int | None, ...]
-    seconds: float | None = None
-    evaluation_seconds: float | None = None
-    records: Sequence[Sequence[float]] = ()
-    best_x: Sequence[float] | None = None
-    origin: str = ""
 
 
 class Tally:
@@ -49,6 +25,7 @@ class Tally:
         counts: The number of trials, and then for each target its hit, or 0.
         stopwatch: The seconds of all finished evaluations, the time at which the present one began
             or 0, and its number of points.
+        asked: The first of those points.
         strayed: Whether the task has left the run's process.
     """
 
@@ -58,7 +35,7 @@ class Tally:
         self.strayed = shared("q", 1)
         self._sizes = shared("q", 2)  # of the scores and of the point
         self._trials, self._scores = shared("q", most_trials), shared("d", most_trials)
-        self._point = np.asarray(shared("d", most_variables))
+        self._point, self.asked = np.reshape(shared("d", 2 * most_variables), (2, -1))
 
     def clear(self) -> None:
         for view in (self.counts, self.stopwatch, self.strayed, self._sizes):
@@ -81,19 +58,24 @@ class Tally:
         trials = np.asarray(self._trials)[steps]
         return list(zip(trials.tolist(), worst[steps].tolist(), strict=True))
 
-    def outcome(self, n_targets: int, status: str, message: str) -> RunResult:
+    def outcome(self, run: Run, status: str, message: str) -> Outcome:
         if self.strayed[0]:
             status, message = "error", OTHER_PROCESS
-        trials, *hits = self.counts[: 1 + n_targets].tolist()
-        records = self.records()
-        return RunResult(
+        trials, *hits = self.counts[: 1 + len(run.targets)].tolist()
+        return run.outcome(
             status,
             message,
-            trials,
-            tuple(hit or None for hit in hits),
-            records=records,
+            trials=trials,
+            hits=[hit or None for hit in hits],
+            records=(records := self.records()),
             best_x=self._point[: self._sizes[1]].tolist() if records else None,
         )
+
+    def place(self, dimension: int) -> str:
+        """Words for where the problem is being evaluated, if it is."""
+        _, since, n_points = self.stopwatch.tolist()
+        batch = f" or one of the {n_points - 1:.0f} after it in a batch" if n_points > 1 else ""
+        return f"at x = {self.asked[:dimension].tolist()}{batch}" if since else ""
 
     def evaluating(self, now: float) -> tuple[float, float]:
         """The wall seconds of all evaluations so far, and those per point of the present one."""

@@ -12,11 +12,11 @@ import numpy as np
 
 from exdirect.benchmark.config.layout import DEFAULT_PRESET, named_files
 from exdirect.benchmark.files import StudyError
-from exdirect.benchmark.plan.choice import SingleRun, choose_run, parse_parameter
+from exdirect.benchmark.plan.choice import choose_run, parse_parameter
 from exdirect.benchmark.plan.description import check
+from exdirect.benchmark.plan.run import Run
 from exdirect.benchmark.plan.study import Plan
 from exdirect.benchmark.running.foreground import Trace, run_once
-from exdirect.benchmark.suites.targets import level_of, scale_of, target_key
 from exdirect.support.names import counted
 
 PLOT_FORMATS = ("eps", "jpeg", "jpg", "pdf", "png", "svg")
@@ -43,7 +43,8 @@ def try_solver(
     given = dict(map(parse_parameter, params))
     plan = _plan(preset, study_seed)
     run = choose_run(plan, solver, problem, seed=seed, budget=budget, suite=suite, params=given)
-    check(run.problem, run.name)
+    if plan.is_sampled(run.name) or not plan.is_own(run.name):
+        check(run.problem, run.name)
     _introduce(run)
 
     def abandon(trials: Trace) -> NoReturn:
@@ -68,7 +69,7 @@ def _plan(preset: str | None, seed: int | None) -> Plan:
     return Plan(Path(), {"preset": preset} | ({} if seed is None else {"seed": seed}))
 
 
-def _introduce(run: SingleRun) -> None:
+def _introduce(run: Run) -> None:
     problem, optimum = run.problem, run.problem.optimum
     suite = f" (suite {run.suite})" if run.suite not in (None, run.name) else ""
     known = f"{_SOURCES[optimum.proven]} {optimum.value:.10g}" if optimum else "no known optimum"
@@ -82,19 +83,20 @@ def _introduce(run: SingleRun) -> None:
     )
 
 
-def _print_record(run: SingleRun, trial: int, value: float) -> None:
+def _print_record(run: Run, trial: int, value: float) -> None:
     optimum = run.problem.optimum
     gap = f"  {value - optimum.value:10.3g}" if optimum else ""
     print(f"{trial:8}  {value:17.10g}{gap}", flush=True)
 
 
-def _conclude(run: SingleRun, trials: Trace, plot: Path | None) -> int:
+def _conclude(run: Run, trials: Trace, plot: Path | None) -> int:
     print("", *_targets(run, trials), *_outcome(run, trials), sep="\n", flush=True)
     if trials.status != "ok":
         made = counted(len(trials.points), "trial")
         cause = {
             "interrupted": f"The run was interrupted after {made}.",
             "disproved": f"The problem's proven optimum is wrong: {trials.message}.",
+            "problem-error": f"The problem failed after {made}: {trials.message}",
         }.get(trials.status, f"The run failed after {made}: {trials.message}")
         print(f"\n{trials.error}{cause}", file=sys.stderr, flush=True)
     if plot is not None and len(trials.points):
@@ -105,38 +107,33 @@ def _conclude(run: SingleRun, trials: Trace, plot: Path | None) -> int:
     return _EXIT_STATUS.get(trials.status, 1)
 
 
-def _targets(run: SingleRun, trials: Trace) -> list[str]:
+def _targets(run: Run, trials: Trace) -> list[str]:
     if run.problem.optimum is None:
         return ["No targets: a study sets them afterwards, from the best value of any run."]
-    names = {"distance": " (near the minimiser)"}
     return [
-        f"Target {target_key(run.kind, tolerance)}{names.get(run.kind, '')}: "
+        f"Target {target.key}{'' if target.by_value else ' (near the minimiser)'}: "
         + (f"reached at trial {hit}" if hit else "not reached")
-        for tolerance, hit in zip(run.tolerances, trials.hits, strict=True)
+        for target, hit in zip(run.targets, trials.hits, strict=True)
     ]
 
 
-def _outcome(run: SingleRun, trials: Trace) -> list[str]:
+def _outcome(run: Run, trials: Trace) -> list[str]:
     count = len(trials.points)
     failed = int((~np.isfinite(trials.objective) | np.isnan(trials.violation)).sum())
     line = f"{counted(count, 'trial')}: {trials.feasible.sum()} feasible, {failed} failed."
-    if trials.status == "ok" and all(trials.hits) and not _is_noisy(run):
+    if trials.status == "ok" and all(trials.hits) and not run.noisy:
         line += " The run stopped at its last target."
     elif trials.status == "ok":
         line += " The budget is spent." if count == run.budget else " The solver returned."
     if not trials.records:
         return [line, "No feasible point was found."]
     trial, value = trials.records[-1]
-    best = "Recommended, with its true value" if _is_noisy(run) else "Best"
+    best = "Recommended, with its true value" if run.noisy else "Best"
     lines = [line, f"{best}: {value!r} at trial {trial}, x = {np.asarray(trials.best_x).tolist()}"]
     optimum = run.problem.optimum
     if optimum and not optimum.proven and value < optimum.value:
         lines.append(f"That is {optimum.value - value:.3g} below the best-known value.")
     return lines
-
-
-def _is_noisy(run: SingleRun) -> bool:
-    return run.protocol.noisy or run.problem.noise is not None
 
 
 def _check_plot(path: Path) -> None:
@@ -148,7 +145,7 @@ def _check_plot(path: Path) -> None:
         raise StudyError(f"--plot: {path} cannot be written.")
 
 
-def _draw(run: SingleRun, trials: Trace, path: Path) -> None:
+def _draw(run: Run, trials: Trace, path: Path) -> None:
     """Where the trials fell, and beside it the record against trials."""
     import matplotlib
     import pandas as pd
@@ -176,9 +173,8 @@ def _draw(run: SingleRun, trials: Trace, path: Path) -> None:
         plot_record(
             Result(trials=table.assign(objective=trials.objective - optimum.value)), ax=axes
         )
-        for tolerance in run.tolerances if run.kind != "distance" else ():
-            level = level_of(0.0, tolerance, scale_of(run.kind, optimum.value))
-            axes.axhline(level, color="0.6", linestyle=":")
+        for target in (target for target in run.targets if target.by_value):
+            axes.axhline(target.level(optimum.value) - optimum.value, color="0.6", linestyle=":")
         # A first record at or below the optimum leaves nothing for a logarithmic axis.
         scale = "log" if trials.records[0][1] > optimum.value else "linear"
         axes.set(yscale=scale, ylabel="gap to the optimum")

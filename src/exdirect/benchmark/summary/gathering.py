@@ -31,9 +31,8 @@ from exdirect.benchmark.summary.tables import TIMING_COLUMNS, table_of
 if TYPE_CHECKING:
     from exdirect.benchmark.config.entries import Entry
     from exdirect.benchmark.config.preset import Preset
-    from exdirect.benchmark.plan.instances import Instances
-    from exdirect.benchmark.plan.study import Plan
-    from exdirect.benchmark.store.run_files import FinishedRun, RunFile
+    from exdirect.benchmark.plan.study import Instances, Plan
+    from exdirect.benchmark.store.outcomes import Outcome, RunFile
 
 Timing = tuple[Any, ...]
 """Trials, their seconds, and the seconds of the evaluations."""
@@ -114,7 +113,7 @@ def _solver_info(entry: Entry, commit: str | None, versions: dict[str, str]) -> 
     )
 
 
-def _stored_run(run: FinishedRun) -> StoredRun:
+def _stored_run(run: Outcome) -> StoredRun:
     head = run.replicate, run.status, run.message, run.budget
     if run.status == "timeout":
         # How far the run came depends on the machine, so none of that may count.

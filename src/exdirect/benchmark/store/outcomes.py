@@ -1,4 +1,4 @@
-"""A run file: the outcomes of one job."""
+"""How a run ended, and the run file that holds the outcomes of one job."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -12,8 +12,16 @@ _REMEDY = "Delete it and run snakemake again; finished runs are restored from th
 
 
 @dataclass(frozen=True)
-class FinishedRun:
-    """A run and its outcome; docs/formats.md describes the fields."""
+class Outcome:
+    """A finished run; docs/formats.md describes the fields.
+
+    Attributes:
+        status: As in runs.csv. A problem's fault, which stops a study, is "problem-error", or
+            "disproved" if its proven optimum was beaten.
+        records: Each trial from which the score stayed at or below a new value, and that value.
+        best_x: The point that the run is judged by in the end.
+        error: The traceback of what went wrong, if there is one. Run files leave it out.
+    """
 
     key: str
     suite: str
@@ -27,10 +35,15 @@ class FinishedRun:
     message: str
     trials: int
     hits: list[int | None]
-    seconds: float | None
-    evaluation_seconds: float | None
+    seconds: float | None = None
+    evaluation_seconds: float | None = None
     records: Sequence[Sequence[float]] = ()
     best_x: Sequence[float] | None = None
+    error: str = ""
+
+    @property
+    def failed(self) -> bool:
+        return self.status not in ("ok", "not-applicable")
 
 
 @dataclass(frozen=True)
@@ -38,11 +51,12 @@ class RunFile:
     solver: str
     batch: str
     versions: dict[str, str]
-    runs: list[FinishedRun]
+    runs: list[Outcome]
 
 
 def write_runs(path: Path, content: RunFile) -> None:
-    fields = vars(content) | {"runs": [vars(run) for run in content.runs]}
+    runs = [{k: v for k, v in vars(run).items() if k != "error"} for run in content.runs]
+    fields = vars(content) | {"runs": runs}
     write_document(path, FORMAT, FORMAT_VERSION, fields | {"checksum": digest(fields)}, indent=None)
 
 
@@ -56,6 +70,4 @@ def read_runs(path: Path, solver: str, batch: str) -> RunFile:
             f"{path} belongs elsewhere: it holds batch {fields['batch']} of {fields['solver']}. "
             + _REMEDY
         )
-    return RunFile(
-        solver, batch, fields["versions"], [FinishedRun(**run) for run in fields["runs"]]
-    )
+    return RunFile(solver, batch, fields["versions"], [Outcome(**run) for run in fields["runs"]])

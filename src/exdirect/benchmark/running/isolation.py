@@ -1,0 +1,84 @@
+"""Keeping a run apart from its problem's use of the global generators, and from other runs."""
+
+import contextlib
+import copy
+import ctypes
+import importlib
+import random
+import sys
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import numpy as np
+from numba.extending import is_jitted
+
+from exdirect.problems import Problem
+
+Loaded = set[tuple[str, str, Any]]
+"""Modules by name, and kernels by their module, their name and a signature."""
+
+# Loading these has no effect but to save the next run the time.
+_INERT = ("exdirect.", "numba.", "numpy.", "scipy.")
+_TWISTER_STATE = ctypes.c_uint32 * 625  # its key and its position
+
+
+def seed_generators(seed: int) -> None:
+    """A solver that draws from the global generators is as repeatable as one that uses `seed`."""
+    random.seed(seed)
+    np.random.seed(seed)
+
+
+def sparing_generators(problem: Problem) -> Problem:
+    """A copy whose functions leave the global generators as they found them."""
+
+    def call(function: Callable[..., Any], *arguments: Any) -> Any:
+        python, bits, numpy = random.getstate(), np.random.get_bit_generator(), _numpy_state()
+        try:
+            return function(*arguments)
+        finally:
+            random.setstate(python)
+            np.random.set_bit_generator(bits)
+            np.random.set_state(numpy)
+
+    spared = copy.copy(problem)
+    for name in ("evaluate", "evaluate_batch", "objective", "constraints", "noise"):
+        if function := getattr(spared, name):
+            setattr(spared, name, partial(call, function))
+    return spared
+
+
+def _numpy_state() -> Any:
+    """That of `np.random.get_state`, which takes ten times as long as a cheap trial."""
+    bits = np.random.get_bit_generator()
+    if type(bits) is not np.random.MT19937:
+        return np.random.get_state(legacy=False)
+    words = np.frombuffer(_TWISTER_STATE.from_address(bits.ctypes.state_address), np.uint32)
+    *key, position = words.tolist()
+    # Normal draws are made in pairs. One that takes no bits was the second of a pair.
+    normal = np.random.standard_normal()
+    state = "MT19937", key, position, int(words[-1] == position), normal
+    np.random.set_state(state)
+    return state
+
+
+def loaded() -> Loaded:
+    """What this process has imported and compiled of this package and of its requirements."""
+    modules = {name: each for name, each in list(sys.modules.items()) if name.startswith(_INERT)}
+    return {(name, "", None) for name in modules} | {
+        (name, attribute, signature)
+        for name, module in modules.items()
+        if name.startswith("exdirect.")
+        for attribute, value in vars(module).items()
+        if is_jitted(value) and value.stats.cache_path
+        for signature in value.signatures
+    }
+
+
+def preload(parts: Loaded) -> None:
+    """Load them here, so that no later fork has to."""
+    for name, kernel, signature in sorted(parts, key=str):
+        with contextlib.suppress(Exception):
+            module = importlib.import_module(name)
+            if kernel:
+                getattr(module, kernel).compile(signature)
