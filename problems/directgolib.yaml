@@ -15,12 +15,12 @@ suites:
       directgolib/avgasa, directgolib/avgasb, directgolib/biggsc4, directgolib/bunnag1,
       directgolib/bunnag2, directgolib/bunnag3, directgolib/bunnag4, directgolib/bunnag5,
       directgolib/bunnag6, directgolib/bunnag7, directgolib/bunnag8, directgolib/circle,
-      directgolib/ex2_1_1, directgolib/ex2_1_2, directgolib/expfita, directgolib/expfitb,
+      directgolib/ex2-1-1, directgolib/ex2-1-2, directgolib/expfita, directgolib/expfitb,
       directgolib/expfitc, directgolib/g01, directgolib/g02, directgolib/g04, directgolib/g06,
       directgolib/g07, directgolib/g08, directgolib/g09, directgolib/g10, directgolib/g12,
       directgolib/g16, directgolib/g18, directgolib/g19, directgolib/g24, directgolib/genocop7,
       directgolib/genocop9, directgolib/genocop10, directgolib/genocop11,
-      directgolib/goldstein_and_pricec, directgolib/gomez, directgolib/himmelblaus,
+      directgolib/goldstein-and-pricec, directgolib/gomez, directgolib/himmelblaus,
       directgolib/horst1, directgolib/horst2, directgolib/horst3, directgolib/horst4,
       directgolib/horst5, directgolib/horst6, directgolib/horst7, directgolib/hs021,
       directgolib/hs021mod, directgolib/hs024, directgolib/hs035, directgolib/hs036,
@@ -45,6 +45,6 @@ suites:
     tuning_note: Tuning saw the functions of Shekel, Hartman and Shubert.
     problems: [
       directgolib/shekel5, directgolib/shekel7, directgolib/shekel10, directgolib/hartman3,
-      directgolib/hartman6, directgolib/goldstein_and_price, directgolib/branin, directgolib/hump,
+      directgolib/hartman6, directgolib/goldstein-and-price, directgolib/branin, directgolib/hump,
       directgolib/shubert
     ]

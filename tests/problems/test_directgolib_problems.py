@@ -12,14 +12,17 @@ import numpy as np
 import pytest
 from scipy.optimize import direct, minimize
 
-from exdirect.benchmark.config.yaml_files import read_yaml
+from exdirect.benchmark.config.definitions import read_definitions
+from exdirect.benchmark.config.layout import Layout
+from exdirect.benchmark.config.own_problems import OwnProblems
 from exdirect.benchmark.statistics.published import DIRECTGO_TRIALS
 from exdirect.benchmark.suites.base_functions import function_of
 from exdirect.problems import directgolib, load
 
 with lzma.open(Path(__file__).with_name("directgolib_samples.jsonl.xz"), "rt") as file:
     LIBRARY = {entry["name"]: entry for entry in map(json.loads, file)}
-SUITES = read_yaml(Path(__file__).parents[2] / "problems/directgolib.yaml")["suites"]
+LAYOUT = Layout(Path(__file__).parents[2], None)
+SUITES = read_definitions(LAYOUT, OwnProblems(LAYOUT))
 # How far below the library's stated optimum ours is, as a share, where that is over 1e-6.
 IMPROVED = {"G02": 9.7e-5, "G19": 3.2e-6, "P1": 7.4e-4, "P3a": 4.1e-6}
 
@@ -108,7 +111,7 @@ def test_the_corners_give_values_or_failed_trials_without_a_warning(name):
     assert not np.any((values < problem.optimum.value - 1e-9) & np.all(constraints <= 0, axis=1))
 
 
-@pytest.mark.parametrize("name", SUITES["classics"]["problems"])
+@pytest.mark.parametrize("name", SUITES["classics"].problems)
 def test_scipys_direct_reaches_the_optimum_of_each_classic(name):
     problem = load(name)
     least = problem.optimum.value
@@ -118,13 +121,13 @@ def test_scipys_direct_reaches_the_optimum_of_each_classic(name):
 
 
 def test_the_suites_have_every_problem_with_a_published_count_and_nine_classics():
-    listed = SUITES["directgolib"]["problems"]
+    listed = SUITES["directgolib"].problems
     for counts in DIRECTGO_TRIALS.values():
         assert len(counts) == 80
         assert set(counts) <= set(listed)
-    assert [load(name).n_constraints for name in SUITES["classics"]["problems"]] == [0] * 9
-    every = {f"directgolib/{name.lower()}" for name in directgolib.NAMES}
-    assert every == {*listed, *SUITES["classics"]["problems"]}
+    assert [load(name).n_constraints for name in SUITES["classics"].problems] == [0] * 9
+    every = {named(name).name for name in directgolib.NAMES}
+    assert every == {*listed, *SUITES["classics"].problems}
 
 
 def test_problems_with_one_objective_are_one_function():

@@ -4,6 +4,7 @@ import csv
 from pathlib import Path
 
 from exdirect.benchmark.statistics import Censored
+from exdirect.support.names import fold
 
 GKLS_FUNCTIONS = 100
 GKLS_CAP = 10**6
@@ -47,7 +48,7 @@ DIRECTGO_METHODS = {
 
 def _read_directgo() -> dict[str, dict[str, Censored]]:
     with Path(__file__).with_name("directgo_trials.csv").open(encoding="utf-8") as file:
-        rows = {f"directgolib/{row.pop('problem').lower()}": row for row in csv.DictReader(file)}
+        rows = {f"directgolib/{fold(row.pop('problem'))}": row for row in csv.DictReader(file)}
     return {
         method: {
             name: Censored(int(row[method] or CEC_CAP), bool(row[method]))

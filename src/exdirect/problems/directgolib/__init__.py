@@ -15,7 +15,7 @@ from exdirect.problems.directgolib import box, general, linear
 from exdirect.problems.directgolib.formulas import Formulas, Values
 from exdirect.problems.problem import Optimum, Problem
 from exdirect.support.arrays import Floats
-from exdirect.support.names import choose
+from exdirect.support.names import choose, fold
 
 # A run's fingerprint covers these.
 FILES = ["catalogue.json"]
@@ -42,7 +42,7 @@ _FUNCTIONS = {
     "directgolib/bunnag5": "Bunnag5 Genocop11",
     "directgolib/bunnag8": "Bunnag8 ex2_1_1",
     "directgolib/expfit": "expfita expfitb expfitc",
-    "directgolib/goldstein_and_price": "Goldstein_and_Price Goldstein_and_PriceC",
+    "directgolib/goldstein-and-price": "Goldstein_and_Price Goldstein_and_PriceC",
     "directgolib/horst4": "Horst4 Horst5 Horst7",
     "directgolib/hs024": "hs024 s232 Michalewicz1",
     "directgolib/hump": "Hump Gomez",
@@ -68,7 +68,7 @@ def generate(name: str) -> Problem:
         Problem,
         bounds=np.column_stack([entry["lower"], entry["upper"]]),
         optimum=Optimum(entry["x"], entry["value"]),
-        name=f"directgolib/{name.lower()}",
+        name=f"directgolib/{fold(name)}",
         instance_of=_FUNCTION_OF.get(name),
     )
     if name in box.OBJECTIVES:
