@@ -54,6 +54,7 @@ nav:
       - results.md
       - method.md
       - problems.md
+      - holed-gkls.md
       - baselines.md
       - statistics.md
       - performance.md

@@ -7,10 +7,17 @@ report:
   author: The exdirect project
   include: [methods, reproduction]
 
+figures:
+  placements:
+    - {solver: exdir, problem: hgkls-2d-cliff/1}
+    - {solver: exdir-diag, problem: hgkls-2d-cliff/1}
+    - {solver: exdir-cross, problem: hgkls-2d-cliff/1}
+
 solvers:
   - exdir-local
   - exdir
   - exdir-diag
+  - exdir-cross
   - direct
   - ags
   - de
@@ -23,9 +30,10 @@ suites:
   paper: {}
   paper-shifted: {instances: 1}
   gkls-1: {instances: 4}
+  hgkls-2d: {instances: 4, budget: 1000}
+  hgkls-2d-jump: {instances: 4, budget: 1000, seeds: 1}
+  hgkls-2d-cliff: {instances: 4, budget: 1000, seeds: 1}
   cgkls-2d: {instances: 3}
-  cgkls-2d-scaled: {instances: 3}
-  cgkls-2d-jump: {instances: 3}
   cec2006: {budget: 200, seeds: 1}
   controller: {budget: 200}
 
@@ -33,8 +41,8 @@ experiments:
   sensitivity:
     solvers:
       - {solver: exdir, vary: {alpha_scale: [0.25, 4]}}
-    suites: [cgkls-2d]
+    suites: [hgkls-2d]
   ablation:
     solvers:
       - {solver: exdir-local, vary: {without: [basins, shaping]}}
-    suites: [paper, cgkls-2d-jump]
+    suites: [paper, hgkls-2d-cliff]

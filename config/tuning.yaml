@@ -7,6 +7,8 @@ solvers:
   - exdir-local
   - slsqp-scaled
   - slsqp
+  - {solver: exdir-cross, suites: [tuning-hgkls-*]}
+  - {solver: nelder-mead, suites: [tuning-hgkls-2d, tuning-hgkls-3d]}
   - solver: cobyqa
     suites: [tuning-bbob-*, tuning-cutest, tuning-cgkls-2d]
     budget:
@@ -22,6 +24,9 @@ solvers:
 suites:
   tuning-bbob-*: {instances: 1, budget: 300N}
   tuning-cutest: {budget: 300N}
+  tuning-hgkls-2d: {instances: 5, budget: 2000}
+  tuning-hgkls-3d: {instances: 5, budget: 3000}
+  tuning-hgkls-[45]d: {instances: 3, budget: 6000}
   tuning-cgkls-2d: {instances: 5, budget: 2000}
   tuning-cgkls-3d: {instances: 5, budget: 3000}
   tuning-cgkls-4d: {instances: 5, budget: 6000}

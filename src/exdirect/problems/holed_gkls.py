@@ -1,7 +1,7 @@
 """Holed GKLS: functions whose exact optimum lies on a constraint or on a jump.
 
 Every basin of a GKLS function has a hole, which hides its values below a level. Waves break the
-feasible set into pieces. docs/problems.md gives the construction, and proves the optimum.
+feasible set into pieces. docs/holed-gkls.md gives the construction, and proves the optimum.
 """
 
 import math
@@ -46,7 +46,7 @@ class HoledGKLS(Problem):
         outward = towards_vertex(base, 1)
         x = base.minimizers[1] + (crossing(base, 1, _LEVEL) - _ROUNDING) * outward
         scales = 10 ** random.uniform(-2, 2, 2)
-        *self._warp, jacobian = _warp_about(random, x)
+        terms, thresholds, jacobian = _warp_about(random, x)
         jump = edge_beside(random, x, _JUMP_DISTANCE, _JUMP_SHARES)
         normal = outward @ jacobian / math.hypot(*(outward @ jacobian))
         waves = constraint_around(random, x, _SHARE, normal if variant == "corner" else None)
@@ -58,7 +58,7 @@ class HoledGKLS(Problem):
             name=name,
             n_constraints=1 if variant in ("cliff", "passfail") else 2,
         )
-        self.base = base
+        self.base, self._warp = base, (terms, thresholds)
         self._parts = (
             VARIANTS.index(variant), holes, scales if variant == "scaled" else np.ones(2),
             waves.terms, waves.threshold, jump.terms, jump.threshold,

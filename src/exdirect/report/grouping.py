@@ -17,6 +17,7 @@ _ONE_BY_ONE = ("cec2006", "engineering")
 
 # The title and the phrase of each built-in family. Any other family goes by its key.
 _FAMILIES = {
+    "hgkls": ("holed GKLS", "holed GKLS"),
     "cgkls": ("constrained GKLS", "constrained GKLS"),
     "gkls": ("GKLS", "box-constrained GKLS"),
     "cec2006": ("CEC 2006", "CEC 2006"),
