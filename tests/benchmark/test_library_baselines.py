@@ -82,6 +82,7 @@ def trials_of(solver, seed, budget):
         "cma_es",
         "de",
         "direct",
+        "direct_glce_min",
         "egobox",
         "lq_cma_es",
         "nomad",
@@ -104,6 +105,7 @@ def test_a_baseline_spends_its_budget_and_depends_on_the_seed_as_declared(solver
         ("cma_es", 2000, 1e-4),
         ("cobyla", 100, 1e-4),
         ("cobyqa", 60, 1e-4),
+        ("direct_glce_min", 60, 1e-4),
         ("nelder_mead", 1000, 1e-4),
         ("slsqp_tight", 60, 1e-4),
         ("slsqp_scaled", 60, 1e-4),
@@ -185,6 +187,7 @@ def test_the_harness_counts_as_minimize_does(method):
         "cobyqa",
         "de",
         "direct",
+        "direct_glce_min",
         "direct_l",
         "lq_cma_es",
         "nelder_mead",
@@ -215,20 +218,16 @@ def judged(solver, problem, budget, **protocol):
     return np.array(points), meter.tally.records()[-1][1] if meter.tally.records() else np.inf
 
 
-@pytest.mark.parametrize(
-    "solver",
-    ["bobyqa", "de", "egobox", "nelder_mead", "nomad", "py_bobyqa", "pybads", *LOCAL],
-)
-def test_a_baseline_tries_the_guess_first(solver):
+@pytest.mark.parametrize("solver", ["cma_es", "de", "egobox", "nomad"])
+def test_a_baseline_with_support_for_integers_tries_the_guess_first(solver):
     problem = Problem(np.sum, [(0, 10), (-3, 5)], x0=[7, 0.75], integrality=[True, False])
-    points, _ = judged(solver, problem, 3)
-    np.testing.assert_allclose(points[0], [7, 0.75], atol=0.01 if solver == "pybads" else 1e-9)
+    np.testing.assert_allclose(judged(solver, problem, 3)[0][0], [7, 0.75], atol=1e-9)
 
 
 @pytest.mark.parametrize("solver", ["cma_es", "lq_cma_es"])
 def test_cma_es_samples_around_the_guess(solver):
-    points, _ = judged(solver, Problem(np.sum, [(0, 1)] * 30, x0=[0.1, 0.9] * 15), 2)
-    assert points[:, ::2].mean() < 0.3 < 0.7 < points[:, 1::2].mean()
+    points, _ = judged(solver, Problem(np.sum, [(0, 1)] * 30, x0=[0.1, 0.9] * 15), 3)
+    assert points[1:, ::2].mean() < 0.3 < 0.7 < points[1:, 1::2].mean()
 
 
 @pytest.mark.parametrize("solver", LOCAL)

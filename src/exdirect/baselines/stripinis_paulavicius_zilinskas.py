@@ -1,7 +1,7 @@
 """DIRECT-GLce by Stripinis, Paulavičius and Žilinskas (2019), with the rules of DIRECTGO."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
@@ -14,8 +14,12 @@ from exdirect.support.arrays import Floats, Integers, with_room
 from exdirect.support.jit import kernel
 
 
-def search(trials: Trials) -> Iterator[None]:
-    """The main loop."""
+def search(trials: Trials, improve: Callable[[], Floats | None] = lambda: None) -> Iterator[None]:
+    """The main loop.
+
+    DIRECT-GLce-min makes its local searches in `improve`, before each iteration. If that returns a
+    point of the unit cube, distances are measured from there and not from the best centre.
+    """
     centres = CentreBoxes(trials)
     allowance = Allowance(int(np.count_nonzero(trials.lattice.depth)))
     scores = Scores(trials)
@@ -23,8 +27,11 @@ def search(trials: Trials) -> Iterator[None]:
     children = np.zeros(1, dtype=np.int64)
     yield
     scores.update(allowance.violation)
-    while len(chosen := fronts.choose(children)):
-        leader = scores.leader
+    while True:
+        leader, better = scores.leader, improve()
+        origin = trials.nodes[leader] if better is None else trials.lattice.nodes(better)
+        if not len(chosen := fronts.choose(children, origin)):
+            return
         pairs = centres.sample(chosen, all_sides=True)
         yield
         scores.update(allowance.violation)
@@ -102,7 +109,7 @@ class Scores:
 
 
 class Fronts:
-    """The two Pareto fronts: size against score, and size against distance to the leader."""
+    """The two Pareto fronts: size against score, and size against distance to an origin."""
 
     def __init__(self, trials: Trials, centres: CentreBoxes, scores: Scores) -> None:
         self._trials, self._centres, self._scores = trials, centres, scores
@@ -110,24 +117,25 @@ class Fronts:
         self._by_distance = Shortlists(trials.lattice.n_layers)
         self._distances: Floats = np.zeros(256)
         self._terms: tuple[float, float] | None = None
-        self._leader, self._count = -1, 0
+        self._origin: Integers = np.zeros(0, dtype=np.int64)
+        self._count = 0
 
-    def choose(self, children: Integers) -> Integers:
+    def choose(self, children: Integers, origin: Integers) -> Integers:
         """Take in the last iteration's boxes, and return the boxes on either front."""
-        boxes, count, leader = self._centres.boxes, self._trials.told, self._scores.leader
+        boxes, count = self._centres.boxes, self._trials.told
         self._distances = with_room(self._distances, count)
         scores, distances = self._scores.values[:count], self._distances[:count]
         if self._terms == self._scores.terms:
             self._by_score.offer(children, scores, boxes)
         else:
             self._by_score.refill(scores, boxes)
-        if self._leader == leader:
-            _measure(self._count, self._trials.nodes, leader, distances)
+        if np.array_equal(self._origin, origin):
+            _measure(self._count, self._trials.nodes, origin, distances)
             self._by_distance.offer(children, distances, boxes)
         else:
-            _measure(0, self._trials.nodes, leader, distances)
+            _measure(0, self._trials.nodes, origin, distances)
             self._by_distance.refill(distances, boxes)
-        self._terms, self._leader, self._count = self._scores.terms, leader, count
+        self._terms, self._origin, self._count = self._scores.terms, origin, count
         return np.union1d(
             self._by_score.front(scores, boxes), self._by_distance.front(distances, boxes)
         )
@@ -167,11 +175,11 @@ def _score(
 
 
 @kernel
-def _measure(first: int, nodes: Integers, leader: int, distances: Floats) -> None:
-    """Set the squared distances from the leader, in lattice units."""
+def _measure(first: int, nodes: Integers, origin: Integers, distances: Floats) -> None:
+    """Set the squared distances from the origin, in lattice units."""
     for row in range(first, len(distances)):
         total = 0.0
         for axis in range(nodes.shape[1]):
-            offset = float(nodes[row, axis] - nodes[leader, axis])
+            offset = float(nodes[row, axis] - origin[axis])
             total += offset * offset
         distances[row] = total

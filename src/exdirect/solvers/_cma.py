@@ -36,8 +36,12 @@ class Setting:
             options["CMA_stds"] = self.edges + integer
         return options
 
-    def recommend_mean(self, strategy: Any) -> None:
-        """Not under constraints, which the mean may violate."""
+    def end_generation(self, strategy: Any) -> None:
+        """Tighten the tolerances on values if the first lie close, and recommend under noise."""
+        if strategy.countiter == 1:
+            for name in ("tolfun", "tolfunhist"):
+                strategy.opts[name] *= min(1.0, float(np.ptp(strategy.fit.fit)))
+        # Not under constraints, which the mean may violate.
         if self._task.noisy and not self._task.n_constraints:
             if strategy.countiter == 1:
                 self._recommender.restart()

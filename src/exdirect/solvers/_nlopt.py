@@ -11,7 +11,7 @@ import numpy as np
 from exdirect.benchmark.task import Array, Stop, Task
 from exdirect.solvers._constraints import count_inequalities, equalities, inequalities
 from exdirect.solvers._failures import without_failures
-from exdirect.solvers._starts import starts
+from exdirect.solvers._starts import first_radii, multistart, starts
 
 Callback = Callable[[Array, Array], float]
 # The library can circle on known points, so a descent ends after this many calls per trial allowed.
@@ -20,7 +20,10 @@ CALLS_PER_TRIAL = 2
 
 @contextlib.contextmanager
 def callbacks(search: Any) -> Iterator[Callable[[Callable[[Array], float]], Callback]]:
-    """Turns functions into callbacks. No exception may pass through C++, so it is raised later."""
+    """Turns functions into callbacks. No exception may pass through C++, so it is raised later.
+
+    The library's own, for a search that ends badly, are dropped.
+    """
     raised: list[BaseException] = []
 
     def call(function: Callable[[Array], float], x: Array, gradient: Array) -> float:
@@ -33,7 +36,8 @@ def callbacks(search: Any) -> Iterator[Callable[[Callable[[Array], float]], Call
         return 0.0
 
     try:
-        yield lambda function: partial(call, function)
+        with contextlib.suppress(nlopt.RoundoffLimited, nlopt.runtime_error):
+            yield lambda function: partial(call, function)
     finally:
         if raised:
             raise raised[0]
@@ -43,7 +47,22 @@ def restart(
     task: Task, seed: int, algorithm: int, first: float, last: float, margin: float = 0.0
 ) -> None:
     """Descents in the unit cube, with a radius that falls from `first` to `last`."""
-    task = without_failures(task)
+    nlopt.srand(seed)
+
+    def descend(task: Task, start: Array) -> None:
+        search = nlopt.opt(algorithm, task.dimension)
+        search.set_lower_bounds(0.0)
+        search.set_upper_bounds(1.0)
+        moves_start = algorithm == nlopt.LN_BOBYQA
+        search.set_initial_step(first_radii(task, start, first, last) if moves_start else first)
+        search.set_xtol_abs(last)
+        search.set_maxeval(min(CALLS_PER_TRIAL * task.budget, 2**31 - 1))
+        _optimize(search, without_failures(task), start, margin)
+
+    multistart(task, starts(task, np.random.default_rng(seed)), descend)
+
+
+def _optimize(search: Any, task: Task, start: Array, margin: float) -> None:
     n_inequalities = count_inequalities(task)
 
     @cache
@@ -55,19 +74,10 @@ def restart(
     def column(index: int, u: Array) -> float:
         return evaluate(*u.tolist())[index]
 
-    search = nlopt.opt(algorithm, task.dimension)
-    search.set_lower_bounds(0.0)
-    search.set_upper_bounds(1.0)
-    search.set_initial_step(first)
-    search.set_xtol_abs(last)
-    search.set_maxeval(min(CALLS_PER_TRIAL * task.budget, 2**31 - 1))
-    nlopt.srand(seed)
     with callbacks(search) as callback:
         search.set_min_objective(callback(partial(column, 0)))
         for index in range(n_inequalities):
             search.add_inequality_constraint(callback(partial(column, 1 + index)))
         for index in range(n_inequalities, n_inequalities + len(task.equalities)):
             search.add_equality_constraint(callback(partial(column, 1 + index)))
-        for start in starts(task, np.random.default_rng(seed)):
-            with contextlib.suppress(nlopt.RoundoffLimited):
-                search.optimize(start)
+        search.optimize(start)

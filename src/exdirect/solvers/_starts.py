@@ -1,16 +1,29 @@
-"""Where a local solver starts and restarts."""
+"""Where a solver starts, and when it starts again."""
 
-from collections.abc import Iterator
+import warnings
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from exdirect.benchmark.task import Array, Task
+from exdirect.solvers._failures import has_failed
+
+
+def to_unit_cube(task: Task, x: ArrayLike) -> Array:
+    lower, upper = task.bounds.T
+    return (np.asarray(x) - lower) / np.where(lower < upper, upper - lower, 1)
 
 
 def unit_guesses(task: Task) -> list[Array]:
-    """The task's first guesses, in the unit cube."""
-    lower, upper = task.bounds.T
-    return [(guess - lower) / np.where(lower < upper, upper - lower, 1) for guess in task.guesses]
+    return [to_unit_cube(task, guess) for guess in task.guesses]
+
+
+def try_guesses(task: Task) -> None:
+    """For a library that only samples near its start."""
+    for guess in task.guesses:
+        task.evaluate(guess)
 
 
 def starts(task: Task, rng: np.random.Generator, *, centre: bool = True) -> Iterator[Array]:
@@ -20,3 +33,44 @@ def starts(task: Task, rng: np.random.Generator, *, centre: bool = True) -> Iter
         yield np.full(task.dimension, 0.5)
     while True:
         yield rng.random(task.dimension)
+
+
+def first_radii(task: Task, start: Array, first: float, last: float) -> Array:
+    """For each axis. Powell's methods move a start that is within the radius of a bound, unless it
+    is on it. So at a guess the radius shrinks instead, as long as it stays above the last.
+    """
+    room = 0.99 * np.minimum(start, 1 - start)
+    is_guess = any(np.array_equal(start, guess) for guess in unit_guesses(task))
+    return np.where(is_guess & (last < room) & (room < first), room, first)
+
+
+class _FailedStart(Exception):
+    pass
+
+
+def multistart(task: Task, points: Iterable[Array], descend: Callable[[Task, Array], None]) -> None:
+    """Descend from each point, going on to the next if its trial fails or the library breaks down.
+
+    An error is raised if it comes before the descent's first trial, as that of a wrong option
+    does, or if it comes from the problem.
+    """
+
+    def evaluate(x: ArrayLike) -> tuple[float, Array]:
+        nonlocal is_under_way
+        is_first, is_under_way = not is_under_way, False
+        value, constraints = task.evaluate(x)
+        is_under_way = True
+        if is_first and has_failed(value, constraints):
+            raise _FailedStart
+        return value, constraints
+
+    for start in points:
+        is_under_way = False
+        try:
+            descend(replace(task, evaluate=evaluate), start)
+        except _FailedStart:
+            pass
+        except (ArithmeticError, RuntimeError, ValueError) as error:
+            if not is_under_way:
+                raise
+            warnings.warn(f"The solver restarts after {error!r}", stacklevel=1)

@@ -4,7 +4,8 @@ The default curve resolves 2^-12 of each side, which is too coarse for the finer
 resolves 2^-20, or as much above the default as the 53 bits of a position on the curve can address.
 The method handles the constraints one by one and estimates a Lipschitz constant for each function.
 It takes at most 10 variables and 10 constraints, so any after the ninth are joined by their
-maximum. A failed trial counts as worse than all before it.
+maximum. The library ends when it has resolved an interval of the curve to rounding, and then starts
+again with twice its reliability parameter. A failed trial counts as worse than all before it.
 """
 
 import ctypes
@@ -21,13 +22,26 @@ LABEL = "AGS"
 RANDOM = False
 MAX_DIMENSION = 10
 MAX_CONSTRAINTS = 10
-LIBRARY_DENSITY = 12
+LIBRARY_DENSITY, LIBRARY_RELIABILITY = 12, 3.0
 POSITION_BITS = 53
 
 
 def solve(task: Task, seed: int, density: int = 20) -> None:
-    _set_density(min(density, max(LIBRARY_DENSITY, math.ceil(POSITION_BITS / task.dimension))))
+    if density < 2:
+        raise ValueError(f"density must be at least 2, not {density}")
+    # NLopt has no options for these two, only global variables.
+    library = ctypes.CDLL(nlopt._nlopt.__file__)
+    addressable = max(LIBRARY_DENSITY, math.ceil(POSITION_BITS / task.dimension))
+    ctypes.c_uint.in_dll(library, "evolvent_density").value = min(density, addressable)
+    reliability = ctypes.c_double.in_dll(library, "ags_r")
+    reliability.value = LIBRARY_RELIABILITY
     task = without_failures(task)
+    while True:
+        _search(task)
+        reliability.value *= 2
+
+
+def _search(task: Task) -> None:
     search = nlopt.opt(nlopt.GN_AGS, task.dimension)
 
     def largest(group: slice, x: Array) -> float:
@@ -42,10 +56,3 @@ def solve(task: Task, seed: int, density: int = 20) -> None:
             end = index + 1 if index + 1 < MAX_CONSTRAINTS else None
             search.add_inequality_constraint(callback(partial(largest, slice(index, end))))
         search.optimize(task.bounds.mean(axis=1))
-
-
-def _set_density(density: int) -> None:
-    """NLopt has no option for the curve's density, only a global variable."""
-    if density < 2:
-        raise ValueError(f"density must be at least 2, not {density}")
-    ctypes.c_uint.in_dll(ctypes.CDLL(nlopt._nlopt.__file__), "evolvent_density").value = density

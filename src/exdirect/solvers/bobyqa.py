@@ -1,8 +1,8 @@
 """Powell's BOBYQA from NLopt, a trust-region method with quadratic models through 2N + 1 points.
 
 It works on the box scaled to the unit cube, with a radius that falls from 0.25 to 1e-8. It starts
-at any guess, then at the centre, and then at uniform random points. It takes box constraints only.
-A failed trial counts as worse than all before it.
+at any guess, with a smaller radius towards a near bound, then at the centre, and then at uniform
+random points. It takes box constraints only. A failed trial counts as worse than all before it.
 """
 
 import nlopt

@@ -1,10 +1,10 @@
 """CMA-ES from the cma package, with its own bound handling and augmented Lagrangian.
 
 It works on the box scaled to the unit cube, with a first step size of 0.25, and restarts from a
-uniform random mean once its values agree to 1e-6. The population keeps its default size, which
-solved more tuning instances of constrained GKLS than doubling it at each restart.
-It starts at any guess, is told the integers, and under noise recommends its mean.
-A failed trial counts as worse than all before it.
+uniform random mean once its values agree to 1e-6, times their first range if that is below 1. The
+population keeps its default size, which solved more tuning instances of constrained GKLS than
+doubling it at each restart. It tries any guess and starts there, is told the integers, and under
+noise recommends its mean. A failed trial counts as worse than all before it.
 """
 
 import cma
@@ -13,7 +13,7 @@ import numpy as np
 from exdirect.benchmark.task import Task
 from exdirect.solvers._cma import Setting
 from exdirect.solvers._failures import without_failures
-from exdirect.solvers._starts import starts
+from exdirect.solvers._starts import starts, try_guesses
 
 LABEL = "CMA-ES"
 RANDOM = True
@@ -24,6 +24,7 @@ cma.constraints_handler._Logger = cma.logger.LoggerDummy
 
 def solve(task: Task, seed: int, growth: float = 1.0, tolfun: float = 1e-6) -> None:
     task = without_failures(task)
+    try_guesses(task)
     rng, setting = np.random.default_rng(seed), Setting(task)
     population = 0.0
     points = starts(task, rng, centre=False)
@@ -47,6 +48,6 @@ def _descend(task: Task, setting: Setting, strategy: cma.CMAEvolutionStrategy) -
     while not strategy.stop():
         points = strategy.ask()
         strategy.tell(points, [fitness(y) for y in points])
-        setting.recommend_mean(strategy)
+        setting.end_generation(strategy)
         if task.n_constraints:
             lagrangian.update(strategy)

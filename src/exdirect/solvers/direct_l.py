@@ -1,5 +1,5 @@
 """Gablonsky and Kelley's locally biased DIRECT as in scipy.optimize.direct, with epsilon = 1e-4,
-no stop on box size, and the same exact penalty as DIRECT.
+no stop on box size, and the same exact penalty and repetition as DIRECT.
 """
 
 from exdirect.benchmark.task import Task

@@ -9,9 +9,9 @@ observed point. It takes box constraints only. A failed trial counts as worse th
 import numpy as np
 import pybobyqa
 
-from exdirect.benchmark.task import Task
+from exdirect.benchmark.task import Array, Task
 from exdirect.solvers._failures import without_failures
-from exdirect.solvers._starts import starts
+from exdirect.solvers._starts import multistart, starts
 
 LABEL = "Py-BOBYQA"
 RANDOM = True
@@ -21,9 +21,10 @@ CONSTRAINTS = False
 def solve(task: Task, seed: int, first_radius: float = 0.2) -> None:
     if task.n_constraints:
         raise ValueError("Py-BOBYQA takes box constraints only")
-    task = without_failures(task)
     np.random.seed(seed)  # The library draws from the global generator.
-    for start in starts(task, np.random.default_rng(seed)):
+
+    def descend(task: Task, start: Array) -> None:
+        task = without_failures(task)
         result = pybobyqa.solve(
             lambda u: task.objective(task.from_unit_cube(u)),
             start,
@@ -36,3 +37,5 @@ def solve(task: Task, seed: int, first_radius: float = 0.2) -> None:
         )
         if result.flag == result.EXIT_INPUT_ERROR:
             raise ValueError(result.msg)
+
+    multistart(task, starts(task, np.random.default_rng(seed)), descend)

@@ -6,25 +6,22 @@ iterations. Gradients are forward differences, whose points count as trials. The
 tightened by 1e-6 before they are scaled. A failed trial counts as worse than all before it.
 """
 
+from functools import partial
 from itertools import chain, islice
 
 import numpy as np
 
 from exdirect.benchmark.task import Task
-from exdirect.solvers._failures import without_failures
-from exdirect.solvers._slsqp import descend
-from exdirect.solvers._starts import starts
+from exdirect.solvers._slsqp import descend, spreads_of
+from exdirect.solvers._starts import multistart, starts
 
 LABEL = "Scaled SLSQP"
 RANDOM = True
 
 
 def solve(task: Task, seed: int, margin: float = 1e-6, ftol: float = 1e-12) -> None:
-    task = without_failures(task)
     points = starts(task, np.random.default_rng(seed))
     sample = list(islice(points, task.dimension + 2))
-    spreads = np.ptp([np.append(*task.evaluate(task.from_unit_cube(u))) for u in sample], axis=0)
-    spreads[spreads == 0] = 1
-
-    for start in chain(sample, points):
-        descend(task, start, margin, spreads, ftol=ftol, maxiter=1000)
+    spreads = spreads_of(task, map(task.evaluate, task.from_unit_cube(sample)))
+    scaled = partial(descend, margin=margin, spreads=spreads, ftol=ftol, maxiter=1000)
+    multistart(task, chain(sample, points), scaled)

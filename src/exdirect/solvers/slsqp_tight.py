@@ -5,18 +5,18 @@ differences, whose points count as trials. The inequalities are tightened by 1e-
 counts as worse than all before it.
 """
 
+from functools import partial
+
 import numpy as np
 
 from exdirect.benchmark.task import Task
-from exdirect.solvers._failures import without_failures
 from exdirect.solvers._slsqp import descend
-from exdirect.solvers._starts import starts
+from exdirect.solvers._starts import multistart, starts
 
 LABEL = "Tight SLSQP"
 RANDOM = True
 
 
 def solve(task: Task, seed: int, margin: float = 1e-6, ftol: float = 1e-11) -> None:
-    task = without_failures(task)
-    for start in starts(task, np.random.default_rng(seed)):
-        descend(task, start, margin, ftol=ftol, maxiter=1000)
+    points = starts(task, np.random.default_rng(seed))
+    multistart(task, points, partial(descend, margin=margin, ftol=ftol, maxiter=1000))
