@@ -1,7 +1,6 @@
 """No peer suffers from an offset, small values, a guess near a bound or a failure."""
 
 import contextlib
-from dataclasses import replace
 from itertools import islice
 
 import numpy as np
@@ -107,17 +106,15 @@ def test_pybads_restarts_after_a_failed_fit(monkeypatch):
         assert len(run("pybads", Problem(bowl, BOX), 20)[1]) == 20
 
 
-def test_a_wrong_option_and_the_problems_own_error_are_not_taken_for_a_breakdown():
-    def evaluate(x):
-        if x[0] > 0.5:
-            raise RuntimeError("the problem's")
-        return 0.0, np.zeros(0)
-
-    task, points = replace(task_of(np.sum), evaluate=evaluate), [np.zeros(1)] * 2
+def test_a_wrong_option_is_not_taken_for_a_breakdown():
     with pytest.raises(ValueError, match="wrong"):
-        multistart(task, points, lambda task, start: float("wrong"))
-    with pytest.raises(RuntimeError, match="the problem's"):
-        multistart(task, points, lambda task, x: (task.evaluate(x), task.evaluate(x + 1)))
+        multistart(task_of(np.sum), [np.zeros(1)] * 2, lambda task, start: float("wrong"))
+
+
+@pytest.mark.parametrize("value", [1.0, np.nan])
+def test_direct_goes_on_after_more_ties_than_its_library_holds(value):
+    """The library alone gives up here after 6,561 trials."""
+    assert len(run("direct", Problem(lambda x: value, [(0, 1)], n_constraints=0), 7000)[1]) == 7000
 
 
 def test_direct_goes_on_after_refining_a_local_minimum_of_value_zero():

@@ -1,6 +1,7 @@
 """SciPy's DIRECT, with every stopping rule of its own out of the way."""
 
 import math
+import random
 
 import numpy as np
 from scipy.optimize import direct
@@ -11,10 +12,11 @@ from exdirect.benchmark.task import Array, Task
 
 
 def run_direct(task: Task, *, locally_biased: bool, penalty: float) -> None:
-    """The library gives up once it has refined a box to its deepest level.
+    """The library gives up at its deepest level, or when 5000 boxes tie.
 
-    That happens where the record is near 0, since a cut must promise ε times its size. The search
-    is then repeated on values that are shifted to demand more. Known points cost no trials.
+    The first happens where the record is near 0, since a cut must promise ε times its size. The
+    search is then repeated on values that are shifted to demand a least gain, and jittered by as
+    much to break the ties. Known points cost no trials.
     """
     point = task.bounds[:, 0].copy()
     free = np.flatnonzero(np.ptp(task.bounds, axis=1))  # The library refuses equal bounds.
@@ -23,10 +25,11 @@ def run_direct(task: Task, *, locally_biased: bool, penalty: float) -> None:
         point[free] = x
         value, constraints = task.evaluate(point)
         value += penalty * sum(max(g, 0.0) for g in constraints.tolist())
+        jitter = gain * uniform()
         # SciPy's code has no notion of a failed trial.
-        return value - shift if math.isfinite(value) else FAILED
+        return value - shift + jitter if math.isfinite(value) else FAILED * (1 + jitter)
 
-    shift, gain = 0.0, LEAST_GAIN
+    shift, gain, uniform = 0.0, 0.0, random.Random(0).random
     while True:
         result = direct(
             penalised,
@@ -38,5 +41,5 @@ def run_direct(task: Task, *, locally_biased: bool, penalty: float) -> None:
             vol_tol=0.0,
             len_tol=0.0,
         )
-        shift += result.fun + gain / EPSILON
-        gain *= 100
+        gain = 100 * gain or LEAST_GAIN
+        shift += result.fun + gain / EPSILON if result.fun < FAILED else 0.0

@@ -51,17 +51,15 @@ class _FailedStart(Exception):
 def multistart(task: Task, points: Iterable[Array], descend: Callable[[Task, Array], None]) -> None:
     """Descend from each point, going on to the next if its trial fails or the library breaks down.
 
-    An error is raised if it comes before the descent's first trial, as that of a wrong option
-    does, or if it comes from the problem.
+    An error before a descent's first trial, such as that of a wrong option, is raised.
     """
 
     def evaluate(x: ArrayLike) -> tuple[float, Array]:
         nonlocal is_under_way
-        is_first, is_under_way = not is_under_way, False
         value, constraints = task.evaluate(x)
-        is_under_way = True
-        if is_first and has_failed(value, constraints):
+        if not is_under_way and has_failed(value, constraints):
             raise _FailedStart
+        is_under_way = True
         return value, constraints
 
     for start in points:

@@ -3,7 +3,7 @@
 It has no constraints, so it minimises an exact penalty function: the objective plus 10 times the
 sum of the violations. Of the weights 1, 3, 10, 30 and 100, this did best on tuning instances of
 constrained GKLS; it is not exact where a Lagrange multiplier is larger. If the library
-gives up at a record near 0, the search is repeated with a least gain, and known points are free.
+gives up, the search is repeated with a least gain and no ties, and known points are free.
 """
 
 from exdirect.benchmark.task import Task
