@@ -7,12 +7,13 @@ import traceback
 import warnings
 from collections.abc import Callable
 from concurrent.futures import Executor
-from contextlib import ExitStack
+from contextlib import ExitStack, closing, suppress
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from exdirect.history.recheck import Apart
 from exdirect.inputs import hints
 from exdirect.inputs.extras import Extras
 from exdirect.inputs.functions import (
@@ -29,7 +30,8 @@ from exdirect.loop.resuming import open_run
 from exdirect.loop.run import Run, State
 from exdirect.loop.setup import Setup
 from exdirect.optimizer import Callback, after_batch
-from exdirect.parallel.pool import Lost
+from exdirect.parallel.pickling import PicklableFunction
+from exdirect.parallel.pool import Lost, Supervised
 from exdirect.parallel.workers import Caller, check_workers, count_workers, parallel
 from exdirect.support import checks, lazy
 from exdirect.support.arrays import Floats
@@ -142,12 +144,12 @@ def minimize(
     tags = {"constrained": not function.unconstrained, "limits": function.limits, "args": args}
     keep_feasible = KeepFeasible(function.take_cheap_constraints(), vectorized=vectorized)
     evaluator = _Evaluator(function, max_time, trial_timeout, workers)
-    setup = Setup(
-        space, keep_feasible, function,
-        method=method, params=params, without=(), max_trials=max_trials, target=target,
-        x0=x0, known=known, batch_size=batch_size, asynchronous=asynchronous, noisy=noisy,
-        tags=tags,
-    )  # fmt: skip
+    with ExitStack() as stack:
+        setup = Setup(
+            space, keep_feasible, function, evaluator.constraints_apart(stack),
+            method=method, params=params, without=(), max_trials=max_trials, target=target, x0=x0,
+            known=known, batch_size=batch_size, asynchronous=asynchronous, noisy=noisy, tags=tags,
+        )  # fmt: skip
     evaluator.plan(setup)
     run = open_run(setup, log, after_batch(callback))
     watched = bool(args or keep_feasible or progress) or (log, target, max_time) != (None,) * 3
@@ -182,6 +184,20 @@ class _Evaluator:
         self._workers = check_workers(workers)
         if function.vectorized and self._workers != 1:
             raise ValueError("vectorized=True passes a batch in one call, so it cannot use workers")
+
+    def constraints_apart(self, stack: ExitStack) -> Apart | None:
+        """Calls the constraints that are functions of their own, within the limit of a trial."""
+        call: Callable[[Floats], object] = self._function.separate_at
+        if self._timeout is not None:
+            call = stack.enter_context(closing(Supervised(PicklableFunction(call), self._timeout)))
+
+        def apart(x: Floats) -> Floats | None:
+            with suppress(Exception):  # They may need the objective's call, or another machine.
+                if isinstance(values := call(x), np.ndarray):
+                    return values
+            return None
+
+        return apart if self._function.constraints else None
 
     def plan(self, setup: Setup) -> None:
         """Settle how many trials run at once, and warn of workers that would mostly be idle."""

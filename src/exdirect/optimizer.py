@@ -75,7 +75,7 @@ class Optimizer:
     ) -> None:
         space = Space(bounds, integrality, log_scale)
         setup = Setup(
-            space, KeepFeasible.of(constraints, space.dimension), None,
+            space, KeepFeasible.of(constraints, space.dimension),
             method=method, params=params, without=without, max_trials=max_trials, target=target,
             x0=x0, known=known, batch_size=batch_size, asynchronous=asynchronous,
             noisy=noisy, tags=tags or {},

@@ -1,4 +1,4 @@
-"""One-line plots of a result."""
+"""One-line plots of a result, or of a table of trials such as `read_log` gives."""
 
 from collections.abc import Sequence
 from itertools import combinations
@@ -25,13 +25,14 @@ _STYLES: dict[str, dict[str, Any]] = {
 
 
 def plot_trials(
-    result: "results.Result", *, variables: Sequence[str] | None = None
+    result: "results.Result | lazy.pd.DataFrame", *, variables: Sequence[str] | None = None
 ) -> "lazy.figure.Figure":
     """Where the trials were placed, a panel for each pair of variables.
 
     `variables` names those to show, such as ["x1", "x4"]; by default the first six that vary.
     A single one is drawn against the objective.
     """
+    result = _as_result(result)
     trials = result.trials
     columns = list(result.get("names", trials.columns[1:-2]))
     known = _known(result)
@@ -74,13 +75,14 @@ def plot_trials(
 
 
 def plot_record(
-    result: "results.Result", *, ax: "lazy.axes.Axes | None" = None, **line: Any
+    result: "results.Result | lazy.pd.DataFrame", *, ax: "lazy.axes.Axes | None" = None, **line: Any
 ) -> "lazy.figure.Figure":
     """The least feasible objective against trials; with nothing feasible, the least violation.
 
     Known trials count as trial 0. Pass `ax` to compare runs in one plot. Other keywords, such as
     `label`, go to the line.
     """
+    result = _as_result(result)
     known = _known(result)
     trials = result.trials if known.empty else lazy.pd.concat([known, result.trials])
     kinds = _kinds(trials)
@@ -117,6 +119,22 @@ def _few_ticks(axis: Any, *, whole: bool) -> None:
             return
         axis.set_major_locator(ticker.AutoLocator())
     axis.get_major_locator().set_params(nbins=4, integer=whole)
+
+
+def _as_result(source: "results.Result | lazy.pd.DataFrame") -> "results.Result":
+    if not isinstance(source, lazy.pd.DataFrame):
+        return source
+    if "objective" not in source:
+        raise ValueError(f"a table of trials needs the column 'objective', not only {list(source)}")
+    trials = source.reset_index(drop=True)
+    if "violation" not in trials:
+        values = trials.filter(regex=r"^g\d+$").replace([np.inf, -np.inf], np.nan)
+        trials["violation"] = values.max(axis=1, skipna=False) if values.shape[1] else 0.0
+    names = list(trials.columns[: list(trials).index("objective")].drop("iteration", "ignore"))
+    valid = trials[~_kinds(trials)["failed"]]
+    order = np.lexsort((valid["objective"], valid["violation"].clip(lower=0)))
+    x = valid[names].to_numpy()[order[0]] if len(valid) else np.full(len(names), np.nan)
+    return results.Result(trials=trials, names=names, x=x)
 
 
 def _known(result: "results.Result") -> "lazy.pd.DataFrame":

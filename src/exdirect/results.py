@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from exdirect.history.known import VALUES, KnownTrials
+from exdirect.history.known import KnownTrials
 from exdirect.history.tables import trial_table, with_extras
 from exdirect.history.trial_log import LIMITS, describe
 from exdirect.loop.queues import Best
@@ -70,6 +70,8 @@ def summary(run: Run, *, running: bool = False) -> Result:
             shortfall = "No trial was made." if reason else "No trial yet."
     elif violation > 0:
         shortfall = "No feasible point was found; x is the point of least violation."
+    elif run.unchecked and (x == run.unchecked.x).all():
+        shortfall = "x is a known trial that has not been checked against the constraints."
     elif target is not None and value > target:
         shortfall = "The target was not reached."
     sentences = [reason or "The run has not ended.", shortfall]
@@ -111,8 +113,6 @@ def with_tables(run: Run) -> Result:
             result.trials.attrs[key] = list(compress(space.names, flags))
     if limits := run.setup.tags.get("limits"):  # for a later run that is given these trials
         result.trials.attrs[LIMITS] = describe(limits)
-    if history.constraints.shape[1]:
-        result.trials.attrs[VALUES] = history.constraints.shape[1]
     result["constraint_values"] = history.constraints
     result["known"] = _known_table(known, result.names) if known.inside or known.outside else None
     return result

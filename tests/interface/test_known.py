@@ -1,6 +1,7 @@
 """Trials that are already paid for, and the files that they come in."""
 
 import math
+import time
 
 import numpy as np
 import pandas as pd
@@ -110,6 +111,12 @@ def test_an_optimizer_takes_known_trials():
     optimizer = Optimizer(BOUNDS, known=run(max_trials=9))
     with pytest.raises(ValueError, match="from 2, as in the known trials, to 1"):
         optimizer.tell(1.0, [0.0])
+    assert "has not been checked" in optimizer.result().message
+    assert not optimizer.result().success
+    x = optimizer.ask()[0]
+    assert (x == optimizer.best().x).all()
+    optimizer.tell(cost(x), limits(x))
+    assert optimizer.result().success
 
 
 CLEAN = "gain,Größe,objective,g1,g2\n1234.5,-0.25,1.125,-0.75,-2e-05\n1700,0.5,nan,0,0.2\n"
@@ -339,7 +346,7 @@ def test_known_trials_that_break_a_new_constraint_are_refused_before_any_trial(n
 def test_a_value_that_the_objective_adds_to_its_constraints_is_noticed():
     options = {"bounds": [(0, 2)] * 2, "constraints": True, "max_trials": 20}
     first = minimize(lambda x: (slope(x), left(x)), **options)
-    with pytest.raises(ValueError, match="more than the known trials were judged by"):
+    with pytest.raises(ValueError, match="under other constraints"):
         minimize(lambda x: (slope(x), [left(x), x[1] - 0.5]), known=first.trials, **options)
 
 
@@ -362,3 +369,81 @@ def test_constraints_that_read_the_objective_s_last_call_still_take_known_trials
         constraints=lambda x: state["g"], known=first, max_trials=2,
     )  # fmt: skip
     assert r.fun <= first.fun
+
+
+CONSTRAINTS = {
+    "smooth": lambda x, limit: x.sum() - limit,
+    "nan": lambda x, limit: -1.0 if x.sum() <= limit else math.nan,
+    "pass-fail": lambda x, limit: -1.0 if x.sum() <= limit else 1.0,
+    "zero-one": lambda x, limit: float(x.sum() > limit),
+}
+
+
+def under(limit, kind, form, calls, **options):
+    def fun(x):
+        calls.append(tuple(x))
+        value = CONSTRAINTS[kind](x, limit)
+        return (slope(x), value) if form == "paired" else slope(x)
+
+    constraints = form == "paired" or (lambda x: CONSTRAINTS[kind](x, limit))
+    return minimize(fun, [(0, 2)] * 2, constraints=constraints, **{"max_trials": 40} | options)
+
+
+@pytest.mark.parametrize("kind", CONSTRAINTS)
+@pytest.mark.parametrize("form", ["paired", "apart"])
+@pytest.mark.parametrize("options", [{}, {"target": -2.5}, {"asynchronous": True}])
+def test_a_known_answer_is_checked_by_at_most_one_trial(kind, form, options):
+    before, calls = [], []
+    first = under(3, kind, form, before)
+    with pytest.raises(ValueError, match="under other constraints"):
+        under(1, kind, form, calls, known=first, **options)
+    assert calls in ([], [tuple(first.x)])
+    calls.clear()
+    r = under(3, kind, form, calls, known=first, max_trials=9, **options)
+    assert (r.success, r.nfev) == (True, len(calls))
+    assert r.fun <= first.fun
+    assert [x for x in calls if x in before] == [tuple(first.x)] * (form == "paired")
+
+
+@pytest.mark.parametrize("noisy", [False, True])
+def test_no_other_known_trial_takes_the_place_of_one_that_fails_its_check(noisy):
+    first = under(3, "smooth", "paired", [])
+    r = minimize(
+        lambda x: (slope(x), x.sum() - 1) if x.sum() < 2.5 else math.nan,
+        [(0, 2)] * 2, constraints=True, known=first, max_trials=15, noisy=noisy,
+    )  # fmt: skip
+    assert not r.success or r.x.sum() <= 1
+
+
+def test_a_constraint_that_reads_what_an_earlier_run_left_does_not_vouch():
+    state = {}
+
+    def run(limit, **options):
+        return minimize(
+            lambda x: state.update(g=x.sum() - limit) or slope(x), [(0, 2)] * 2,
+            constraints=lambda x: state["g"], **options,
+        )  # fmt: skip
+
+    first = run(3, target=-2.9)  # Its last trial is its best.
+    with pytest.raises(ValueError, match="under other constraints"):
+        run(1, known=first)
+
+
+def test_the_check_is_paid_for_once_across_resumptions(tmp_path):
+    first, calls = under(3, "smooth", "paired", [], max_trials=12), []
+    for budget in 1, 7, 20:
+        r = under(
+            3, "smooth", "paired", calls, known=first, max_trials=budget, log=tmp_path / "log"
+        )
+    assert len(calls) == 20
+    assert r.trials.equals(under(3, "smooth", "paired", [], known=first, max_trials=20).trials)
+
+
+def test_the_check_of_a_constraint_that_hangs_has_the_trials_time_limit():
+    first = under(3, "smooth", "apart", [])
+    with pytest.warns(RuntimeWarning, match="trial_timeout"):
+        r = minimize(
+            slope, [(0, 2)] * 2, constraints=lambda x: time.sleep(600),
+            known=first, trial_timeout=0.2, max_trials=1,
+        )  # fmt: skip
+    assert not r.success

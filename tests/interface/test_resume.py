@@ -23,6 +23,7 @@ from exdirect import Optimizer, minimize, read_log
 from exdirect.engine.trials import Trials
 from exdirect.loop.methods import METHODS
 
+pytestmark = pytest.mark.filterwarnings("ignore:Most batches")
 every_method = pytest.mark.parametrize("method", METHODS)
 BOUNDS = [(0, 3), (-1, 2)]
 
@@ -286,7 +287,9 @@ def assert_taken_in(log, more, **options):
 
 
 @pytest.mark.filterwarnings("error", "ignore:Most batches")
-@pytest.mark.parametrize("options", [{}, {"x0": [1, 1]}, {"batch_size": 4}, {"workers": 2}])
+@pytest.mark.parametrize(
+    "options", [{}, {"x0": [1, 1]}, {"batch_size": 4}, {"workers": 2}, {"asynchronous": True}]
+)
 def test_a_long_log_of_release_1_is_taken_in(options, tmp_path):
     stored = Path(__file__).parent / "format-1" / "long.log"
     at_once, in_steps = (shutil.copy(stored, tmp_path / name) for name in ("a", "b"))
@@ -302,6 +305,17 @@ def test_a_long_log_of_release_1_is_taken_in(options, tmp_path):
     assert run([], log=in_steps, max_trials=25, **options).trials.x1.equals(
         read_log(stored).x1[:25]
     )
+
+
+@pytest.mark.parametrize("release", [2, 3])
+@pytest.mark.parametrize("options", [{"batch_size": 4}, {"asynchronous": True}])
+def test_logs_of_releases_2_and_3_are_taken_in_and_gain_extras(release, options, tmp_path):
+    stored = Path(__file__).parent / "format-1" / f"release-{release}.log"
+    log = shutil.copy(stored, tmp_path / "log")
+    assert '"restart": true' in stored.read_text()
+    options = options | {"integrality": [0, 1], "fun": lambda x: (*simulate(x), {"mass": x[0]})}
+    assert_taken_in(log, 9, **options)
+    assert assert_taken_in(log, 4, **options).trials.mass.count() == 13
 
 
 @pytest.mark.parametrize("method", ["exdir-local", "exdir"])
@@ -373,7 +387,13 @@ def test_a_log_is_free_once_its_run_has_ended(tmp_path):
 
 
 @pytest.mark.parametrize(
-    "options", [{}, {"method": "exdir-diag"}, {"integrality": [1, 0], "batch_size": 3}]
+    "options",
+    [
+        {},
+        {"method": "exdir-diag"},
+        {"integrality": [1, 0], "batch_size": 3},
+        {"asynchronous": True},
+    ],
 )
 @pytest.mark.parametrize("after", [2, 30])
 def test_a_run_goes_on_after_ctrl_c_inside_ask(options, after, monkeypatch):

@@ -243,7 +243,8 @@ def test_everything_at_once(tmp_path):
 
     earlier = run(max_trials=25, batch_size=None)
     serial = run(known=earlier)
-    assert len(serial.trials.merge(earlier.trials, on=list(serial.names))) == 0
+    again = serial.trials.merge(earlier.trials, on=list(serial.names))
+    assert again[list(serial.names)].to_numpy().tolist() == [earlier.x.tolist()]  # the check
     assert (0.05 * serial.trials.n + serial.trials.share <= 1.3).all()
     assert serial.fun <= earlier.fun
     run(known=earlier, log=tmp_path / "log", max_trials=31, workers=3)
@@ -284,6 +285,9 @@ def test_everything_at_once(tmp_path):
         ({"callback": lambda: None}, "callback must take"),
         ({"method": "exdir", "x0": [0, 0]}, "cannot use x0"),
         ({"method": "exdir-diag", "batch_size": 8}, "cannot use batch_size"),
+        ({"method": "exdir-cross", "asynchronous": True}, "cannot use asynchronous: it chooses"),
+        ({"asynchronous": 8}, "True or False"),
+        ({"asynchronous": True, "workers": map}, "a map takes a whole batch"),
         ({"method": "exdir", "known": "file.csv"}, "cannot use known"),
     ],
 )

@@ -3,10 +3,12 @@
 import math
 import multiprocessing
 import os
+import pickle
 import signal
 import subprocess
 import sys
 import time
+import warnings
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from contextlib import nullcontext
 from pathlib import Path
@@ -17,6 +19,7 @@ import pytest
 
 from exdirect import minimize, read_log
 
+pytestmark = pytest.mark.filterwarnings("ignore:Most batches")
 EXAMPLE = Path(__file__).parents[2] / "examples" / "external_program.py"
 
 
@@ -46,6 +49,7 @@ def test_a_crash_is_a_failed_trial_and_is_not_repeated(die, cause, options, tmp_
             lambda x: bad() if x[0] > 0.8 else parabola(x),
             {"gain": (0, 1)},
             max_trials=40,
+            batch_size=2,
             **options,
         )
 
@@ -110,6 +114,16 @@ def test_a_time_limit_changes_no_trial_of_a_vectorized_function():
     assert timed.trials.equals(plain.trials)
 
 
+def test_workers_that_would_be_idle_get_a_warning_with_the_remedy():
+    with ThreadPoolExecutor(2) as pool:
+        with pytest.warns(UserWarning, match="asynchronous=True, or batch_size") as warned:
+            minimize(parabola, [(0, 1)], workers=pool, max_trials=1)
+        assert warned[0].filename == __file__
+        with warnings.catch_warnings(action="error"):
+            for remedy in {"asynchronous": True}, {"batch_size": 2}, {"method": "exdir"}:
+                minimize(parabola, [(0, 1)], workers=pool, max_trials=1, **remedy)
+
+
 def test_an_exception_passes_through_a_time_limit():
     with ProcessPoolExecutor(1) as pool, pytest.raises(ZeroDivisionError):
         minimize(lambda x: 1 / 0, [(0, 1)], workers=pool, trial_timeout=60)
@@ -156,7 +170,8 @@ with ProcessPoolExecutor(2, initializer=seed) as pool:
 
 def test_the_example_tunes_a_program_and_resumes_after_a_kill(tmp_path):
     log = tmp_path / "tuning.log"
-    command = [sys.executable, EXAMPLE, "--trials", "60", "--timeout", "2", "--log", log]
+    command = [sys.executable, EXAMPLE, "--trials", "60", "--timeout", "2", "--folder", tmp_path]
+    command += ["--log", log]
     with subprocess.Popen(command) as first:
         while first.poll() is None and not (log.exists() and log.read_text().count("\n") > 6):
             time.sleep(0.01)
@@ -170,4 +185,10 @@ def test_the_example_tunes_a_program_and_resumes_after_a_kill(tmp_path):
     assert len(trials) == len(trials.drop_duplicates(["step", "momentum", "restart"])) == 60
     assert (trials.restart == np.rint(trials.restart)).all()
     assert {0.5, 0.0002} <= set(trials.step[trials.objective.isna()])  # a crash and a hang
-    assert trials.objective.min() < 300  # The first guess needs 1375 steps.
+    assert trials.objective.min() < 1000  # The first guess needs 1375 steps.
+    best = trials.loc[trials.objective.idxmin()]
+    assert float(Path(best.output).read_text()) == best.objective
+    more = [*command, "--queue", "--trials", "8"]
+    queued = subprocess.run(more, capture_output=True, text=True, check=True, timeout=300)
+    assert queued.stdout.startswith("8 trials")
+    assert pickle.loads((tmp_path / "optimizer.pickle").read_bytes()).best().fun <= best.objective

@@ -5,8 +5,8 @@ import os
 import re
 import reprlib
 import warnings
-from collections.abc import Hashable, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import compress
 from numbers import Real
@@ -16,10 +16,11 @@ from typing import Any
 import numpy as np
 
 from exdirect.history import spreadsheet
-from exdirect.history.recheck import rechecked
+from exdirect.history.recheck import Apart, confirm_best
+from exdirect.history.tables import EXTRAS
 from exdirect.history.trial import Trial, distinct
 from exdirect.history.trial_log import LIMITS, describe, is_log, read_log
-from exdirect.inputs.extras import Extras
+from exdirect.inputs.extras import Extras, read_extras
 from exdirect.inputs.functions import TrialFunction
 from exdirect.inputs.keep_feasible import KeepFeasible
 from exdirect.inputs.space import Space, numbered
@@ -27,8 +28,6 @@ from exdirect.support.arrays import Floats
 from exdirect.support.lazy import pd
 from exdirect.support.names import fold_label
 
-VALUES = "constraint values"
-"""Under this key, the `attrs` of a result's table say how many lie behind its `violation`."""
 _CONSTRAINT = re.compile(r"g[1-9]\d{0,5}")
 
 
@@ -40,13 +39,22 @@ class KnownTrials:
         inside: Those that lie in the space.
         outside: The others, which are only handed on to the result.
         merged: Whether some have only their largest constraint value, not each one.
-        most_values: A run with more constraint values than this has some that they never met.
+        unchecked: The points of those that cannot be the answer, since nothing shows that they
+            meet this call's constraints.
+        to_check: The best of those, if it is to be made again as a trial.
     """
 
     inside: list[Trial] = field(default_factory=list)
     outside: list[Trial] = field(default_factory=list)
     merged: bool = False
-    most_values: float = math.inf
+    unchecked: frozenset[bytes] = frozenset()
+    to_check: Trial | None = None
+
+    def only(self, trials: Iterable[Trial]) -> "KnownTrials":
+        """With these of the trials inside the space."""
+        inside = list(trials)
+        to_check = next((trial for trial in inside if trial is self.to_check), None)
+        return replace(self, inside=inside, merged=self.merged and bool(inside), to_check=to_check)
 
     def extras_at(self, x: Floats) -> Extras:
         """Those of the known trial at this point."""
@@ -67,15 +75,16 @@ def read_known(
     space: Space,
     keep_feasible: KeepFeasible,
     function: TrialFunction | None,
+    apart: Apart | None,
     noisy: bool,
 ) -> KnownTrials:
     """The trials of one source or a list of them. One that several hold counts once.
 
-    `function` is what a trial evaluates, or None if the caller tells the values.
+    `function` is what a trial evaluates, or None if the caller tells the values. `apart` calls
+    those of its constraints that are functions of their own, if it has any.
     """
     others = None if function is None else not function.unconstrained
     read = KnownTrials()
-    fewest = math.inf
     counts: dict[int, str] = {}
     best: dict[Hashable, Trial] = {}
     for source in known if isinstance(known, list | tuple) else [known]:
@@ -89,7 +98,6 @@ def read_known(
                 best[key] = trial
             if merged and others is not False:
                 read.merged = True
-                fewest = min(fewest, getattr(source, "attrs", {}).get(VALUES, math.inf))
             elif not trial.failed:
                 counts[len(trial.constraints)] = name
     if len(counts) > 1:
@@ -102,14 +110,28 @@ def read_known(
             f"first is at {space.describe(read.outside[0].x)}. Are they in the same units?",
             stacklevel=4,
         )
-    if function is not None and function.constraints:
-        read.inside = rechecked(
-            read.inside, lambda x: np.append(keep_feasible.check(x)[0], function.separate_at(x)),
-            not (read.merged or function.paired), space.describe,
-        )  # fmt: skip
-    if read.inside and (function is None or function.paired):
-        read.most_values = fewest + len(keep_feasible.check(read.inside[0].x)[0])
+    _check_answer(read, keep_feasible, apart, function is None or function.paired, space)
     return read
+
+
+def _check_answer(
+    known: KnownTrials, keep_feasible: KeepFeasible, apart: Apart | None, told: bool, space: Space
+) -> None:
+    """Settle which trial can be the answer. With `told`, some constraints need the objective."""
+    feasible = [trial for trial in known.inside if not trial.rank[0]]
+    if not feasible:
+        return
+    count = len(feasible[0].constraints) - len(keep_feasible.check(feasible[0].x)[0])
+    confirmed = apart is not None and confirm_best(
+        known.inside, apart, None if told or known.merged else count, space.describe
+    )
+    best = min(known.inside, key=lambda trial: trial.rank)
+    if count and not best.rank[0]:
+        known.unchecked = frozenset(t.x.tobytes() for t in known.inside if not t.rank[0])
+        if confirmed and not told:
+            known.unchecked -= {best.x.tobytes()}
+        else:
+            known.to_check = best
 
 
 def _with_constraints(
@@ -129,7 +151,9 @@ def _with_constraints(
             f"{source} has trials that break a constraint, but this call has no constraints. "
             "Pass them, or drop the table's constraint columns."
         )
-    return [Trial(t.x, math.nan if t.failed else t.objective, np.empty(0)) for t in trials]
+    return [
+        Trial(t.x, math.nan if t.failed else t.objective, np.empty(0), t.extras) for t in trials
+    ]
 
 
 def with_cheap_first(trials: Sequence[Trial], keep_feasible: KeepFeasible) -> list[Trial]:
@@ -211,7 +235,11 @@ def _read(
         (label, [float(cell) if isinstance(cell, Real) else cell for cell in cells])
         for label, *cells in source.iloc[:, columns.places].itertuples(name=None)
     ]
-    return name, *columns.trials(rows, delimiter=",")
+    named = [column for column in source.columns if column in source.attrs.get(EXTRAS, ())]
+    extras = source[named].astype(object)
+    return name, *columns.trials(
+        rows, ",", read_extras(extras.where(extras.notna(), None), len(rows))
+    )
 
 
 def _of_result(result: Mapping[str, Any]) -> "pd.DataFrame":
@@ -224,6 +252,7 @@ def _of_result(result: Mapping[str, Any]) -> "pd.DataFrame":
         each = {f"g{number}": column for number, column in enumerate(values.T, start=1)}
         table = table.assign(**each)
         if (earlier := result.get("known")) is not None:
+            attrs[EXTRAS] = [*earlier.attrs.get(EXTRAS, ()), *attrs.get(EXTRAS, ())]
             table = _joined([earlier.assign(iteration=0), table])
     table = table.copy(deep=False)
     table.attrs = attrs
@@ -294,8 +323,9 @@ class _Header:
             raise ValueError(f"{source} has a column g0, but constraints are numbered from g1.")
         for name in self._names:
             if (count := headings.count(_heading(name))) != 1:
+                columns = "columns" if count else "column"
                 raise ValueError(
-                    f"{source} has {count or 'no'} column{'s' * (count > 1)} {name!r}. It needs "
+                    f"{source} has {count or 'no'} {columns} {name!r}. It needs "
                     f"one each of {[*space.names, 'objective']}, and its header is {header[:30]}."
                 )
         self.places = [headings.index(_heading(name)) for name in self._names]
@@ -319,7 +349,10 @@ class _Header:
         return names
 
     def trials(
-        self, rows: Sequence[tuple[object, Sequence[object]]], delimiter: str
+        self,
+        rows: Sequence[tuple[object, Sequence[object]]],
+        delimiter: str,
+        extras: Sequence[Extras] = (),
     ) -> tuple[list[Trial], bool]:
         """The trials of labelled rows, and whether they have only the largest constraint value."""
         numbers = spreadsheet.numbers_in(self._source, rows, self._names, delimiter)
@@ -335,5 +368,6 @@ class _Header:
             constraints = constraints[:, :0]
         kept = ~empty
         points = self._space.unrounded(points[kept]) + 0.0
-        trials = map(Trial, points, objective[kept, 0].tolist(), constraints[kept])
+        more = compress(extras or [{}] * len(rows), kept)
+        trials = map(Trial, points, objective[kept, 0].tolist(), constraints[kept], more)
         return list(trials), self._merged and constraints.size > 0

@@ -1,4 +1,4 @@
-"""Making sure that a known trial, which can be the answer, meets this call's constraints."""
+"""Making sure that a known trial meets this call's constraints, before it can be the answer."""
 
 from collections.abc import Callable
 
@@ -9,57 +9,57 @@ from exdirect.support.arrays import Floats
 
 ROUNDING = 1e-3
 """Of the constraints' largest value. A smaller miss may come from a table's rounded points."""
+_OTHERS = "the known trials were made under other constraints"
+Apart = Callable[[Floats], Floats | None]
+"""Calls the constraints without the objective. It gives None if they raise, crash or overrun."""
 
 
-def rechecked(
-    trials: list[Trial],
-    evaluate: Callable[[Floats], Floats],
-    count: bool,
-    name: Callable[[Floats], str],
-) -> list[Trial]:
-    """The trials, of which the best feasible one is so by `evaluate` too, or a ValueError.
-
-    That usually takes one call. A trial that only just misses is marked as infeasible.
-
-    Args:
-        trials: The known trials.
-        evaluate: Gives the values of the constraints that can be called without the objective.
-        count: Whether it should give as many values as each trial has.
-        name: Describes a point.
-    """
-    trials, valid = list(trials), [trial for trial in trials if not trial.failed]
-    size = max((float(np.abs(t.constraints).max(initial=1.0)) for t in valid), default=1.0)
-    for row in sorted(range(len(trials)), key=lambda row: trials[row].rank):
-        x, objective, stored, *_ = trial = trials[row]
-        if trial.failed or trial.violation > 0:
-            break
-        try:
-            values = evaluate(x)
-            miss, miscounted = values.max(initial=0.0), count and len(values) != len(stored)
-            if not (miss > 0 or miscounted) or not _depend_on_x(evaluate, trial, values, valid):
-                break
-        except Exception:
-            break  # The constraints need the objective's call, or another machine.
-        if miscounted or miss > ROUNDING * size:
-            fault = f"they have {len(stored)} constraint values, and this call has {len(values)}"
-            raise ValueError(
-                "the known trials were made under other constraints: "
-                + (
-                    fault
-                    if miscounted
-                    else f"the best one, at {name(x)}, now misses one by {miss:g}"
-                )
-                + ". Put this call's constraint values in their table, as the columns g1, g2, …"
-            )
-        trials[row] = Trial(x, objective, np.where(stored == stored.max(), miss, stored))
-    return trials
-
-
-def _depend_on_x(
-    evaluate: Callable[[Floats], Floats], trial: Trial, values: Floats, valid: list[Trial]
+def confirm_best(
+    trials: list[Trial], apart: Apart, count: int | None, name: Callable[[Floats], str]
 ) -> bool:
+    """Whether the constraints, called apart, vouch for the best feasible one of `trials`.
+
+    One that only just misses them is marked as infeasible, and a clear miss is a ValueError.
+    So is another number of values than `count`, if that is given.
+    """
+    feasible = sorted((trial.rank, row) for row, trial in enumerate(trials) if not trial.rank[0])
+    for _, row in feasible:
+        trial = trials[row]
+        if (values := apart(trial.x)) is None:
+            return False
+        if not _depend_on_x(apart, trial, values, trials):
+            return all(np.isin(values, trials[row].constraints).all() for _, row in feasible)
+        refuse_if_broken(trial.x, values, trials, name)
+        if count not in (None, len(values)):
+            raise ValueError(
+                f"{_OTHERS}: they have {count} values, and this call has {len(values)}"
+            )
+        if (values <= 0).all():
+            return True
+        stored = trial.constraints
+        missed = np.where(stored == stored.max(), values.max(), stored)
+        trials[row] = trial._replace(constraints=missed)
+    return True
+
+
+def refuse_if_broken(
+    x: Floats, values: Floats, known: list[Trial], name: Callable[[Floats], str]
+) -> None:
+    """A ValueError if these constraint values, at the best known trial, are clearly not met."""
+    size = max(float(np.abs(t.constraints).max(initial=1.0)) for t in known if not t.failed)
+    if not (values <= ROUNDING * size).all() or not np.isfinite(values).all():
+        raise ValueError(
+            f"{_OTHERS}: the best one, at {name(x)}, now has the constraint values "
+            f"{values.tolist()}. Put this call's values in their table, as the columns g1, g2, …"
+        )
+
+
+def _depend_on_x(apart: Apart, trial: Trial, values: Floats, trials: list[Trial]) -> bool:
     """False for constraints that are random, or only read what the objective's last call left."""
-    other = max(valid, key=lambda each: abs(each.violation - trial.violation))
-    if other.violation != trial.violation and np.array_equal(evaluate(other.x), values):
-        return False
-    return np.array_equal(evaluate(trial.x), values)
+
+    def same_at(x: Floats) -> bool:
+        return (again := apart(x)) is not None and np.array_equal(again, values, equal_nan=True)
+
+    valid = (other for other in trials if not other.failed)
+    other = max(valid, key=lambda each: (abs(each.violation - trial.violation), each.objective))
+    return not same_at(other.x) and same_at(trial.x)

@@ -64,13 +64,11 @@ def read_rows(
         header.pop()
     for number, cells in body if best[0] else ():
         if any(cells[len(header) :]):
-            raise ValueError(
+            fault = (
                 f"{path}, row {number}: there are {len(cells)} cells under {len(header)} headings."
-                + (
-                    " A decimal comma needs quotes, or semicolons between cells."
-                    * (delimiter == ",")
-                )
             )
+            advice = " A decimal comma needs quotes, or semicolons between cells."
+            raise ValueError(fault + advice if delimiter == "," else fault)
     # Files that were joined repeat the header.
     return header, [row for row in body if row[1][: len(header)] != header], delimiter
 

@@ -85,10 +85,9 @@ def constraint_table(trials: Sequence[Trial], leading: int = 0) -> Floats:
 
 
 class ConstraintCount:
-    """Checks that every trial that succeeds gives as many constraint values, and at most `most`."""
+    """Checks that every trial that succeeds gives as many constraint values."""
 
-    def __init__(self, most: float = math.inf) -> None:
-        self._most = most
+    def __init__(self) -> None:
         self._count: int | None = None
         self._source = ""
 
@@ -97,11 +96,6 @@ class ConstraintCount:
         count = constraints.shape[1]
         if count == self._count or not succeeded(objective, constraints).any():
             return
-        if count > self._most:
-            raise ValueError(
-                f"a trial gave {count} constraint values, more than the known trials were judged "
-                "by, so their violation does not tell which are feasible now"
-            )
         if self._count is not None:
             origin = f", as in {self._source}," if self._source else ""
             raise ValueError(

@@ -42,12 +42,12 @@ def awaited_point(told: Floats, awaited: Floats, tried: Floats, space: Space) ->
     if len(matches):
         raise ValueError(
             f"{name} is a rounding of {len(matches)} points that await values. "
-            "Give every digit, as repr does, or tell the values in the order of ask()."
+            "Give every digit, as repr does, or tell the trial by its number."
         )
     nearest = awaited[(misses / np.where(width > 0, width, 1)).max(axis=1).argmin()]
+    why = ": it has one" if again else ""
     raise ValueError(
-        f"{name} does not await a value{': it has one' * bool(again)}. "
-        f"The nearest that does is {space.describe(nearest)}."
+        f"{name} does not await a value{why}. The nearest that does is {space.describe(nearest)}."
     )
 
 

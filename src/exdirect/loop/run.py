@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from exdirect.history.recheck import refuse_if_broken
 from exdirect.history.trial import ConstraintCount, Trial, succeeded
 from exdirect.history.trial_log import TrialLog
 from exdirect.inputs.extras import Extras
@@ -58,6 +59,7 @@ class Run:
         callback: Is called after each batch, and stops the run by returning True.
         early: The finished trials that wait for their turn, by number.
         extras: Those of the finished trials that have any, by number.
+        unchecked: The best known trial, until the trial that checks it has finished.
         sent: In an asynchronous run, `ask` has given the pending trials below this number.
     """
 
@@ -68,6 +70,7 @@ class Run:
         self.state, self.reason, self.sent = State.READY, "", 0
         self.log: TrialLog | None = None
         self.callback: Callable[[Run], bool] | None = None
+        self.unchecked = setup.known.to_check
         self.early: dict[int, Trial] = {}
         self.extras: dict[int, Extras] = {}
         self._extras_at: dict[bytes, Extras] = {}
@@ -78,7 +81,7 @@ class Run:
         self._pending = Pending()  # filled only where values need matching to points
         self._plain = not (setup.asynchronous or setup.keep_feasible or setup.known.inside)
         self._at_target, self._none_left = False, ""
-        self._constraints = ConstraintCount(setup.known.most_values)
+        self._constraints = ConstraintCount()
         self._constraints.check_all(setup.known.complete, "the known trials")
         self._constraints.check_all(paid, "the logged trials")
 
@@ -174,7 +177,7 @@ class Run:
     ) -> None:
         """The same for any pending trials. They are logged, and stored when their turns come."""
         self._prepare()
-        points, queue = self._open().points, self.queue
+        points, queue, setup = self._open().points, self.queue, self.setup
         trials: dict[int, Trial] = {}
         for number, value, told, more in zip(
             numbers, values.tolist(), excess, extras or [{}] * len(values), strict=True
@@ -182,9 +185,12 @@ class Run:
             if number not in points or number in trials:
                 why = "it has one" if number < self._pending.end else "it has not been asked for"
                 raise ValueError(f"trial {number} does not await a value: {why}")
-            self.setup.space.check_extras(more)
-            turn = (number, queue.begun) if self.setup.asynchronous else None
+            setup.space.check_extras(more)
+            turn = (number, queue.begun) if setup.asynchronous else None
             trials[number] = Trial(points[number], value, queue.complete(number, told), more, turn)
+            if self._checks_known(trials[number]) and math.isfinite(value) and not setup.noisy:
+                x, known = points[number], setup.known.inside
+                refuse_if_broken(x, trials[number].constraints, known, setup.space.describe)
         self._constraints.check_all(list(trials.values()))
         if self.log:
             self.log.hold()
@@ -210,7 +216,8 @@ class Run:
     def best(self) -> Best | None:
         """The answer so far, or None if no trial has succeeded."""
         best = self.queue.best()
-        early = min(self.early.values(), key=lambda trial: trial.rank, default=None)
+        others = filter(None, [*self.early.values(), self.unchecked])
+        early = min(others, key=lambda trial: trial.rank, default=None)
         if early is None or early.failed:
             return best
         # Under noise, one draw does not outweigh an estimate.
@@ -300,8 +307,13 @@ class Run:
         pending.end = end
         return pending
 
+    def _checks_known(self, trial: Trial) -> bool:
+        return self.unchecked is not None and np.array_equal(trial.x, self.unchecked.x)
+
     def _finish(self, trials: dict[int, Trial]) -> None:
         for number, trial in trials.items():
+            if self._checks_known(trial):
+                self.unchecked = None
             if self._at_target:
                 self._left_out.append(trial)
             else:

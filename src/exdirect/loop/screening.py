@@ -88,7 +88,13 @@ class ScreenedQueue:
             NearPoints(space, given, SAME_GUESS, by_digits=False),
         )
         self._candidates = [_Point(t.x, keep_feasible.check(t.x)[0]) for t in paid]  # by number
-        earlier = [*self._candidates, *(_Point(t.x, np.empty(0), 0, t) for t in known.inside)]
+        self.count, self.begun = 0, len(paid)
+        earlier = self._candidates.copy()
+        for trial in known.inside:
+            earlier.append(_Point(trial.x, np.empty(0), 0, trial))
+            if trial is known.to_check:
+                earlier[-1] = _Point(trial.x, keep_feasible.check(trial.x)[0])
+                self._candidates.append(earlier[-1])
         self._seen = {point.x.tobytes(): point for point in earlier}  # forbidden ones too
         self._unproposed: dict[bytes, deque[_Point]] = {}
         for point in earlier:
@@ -100,8 +106,9 @@ class ScreenedQueue:
         self._idle = -len(known.inside) - len(given)
         self._sweep: Iterator[Floats] | None = None
         self._columns = ConstraintColumns()
-        self._best = min(known.inside, key=lambda trial: trial.rank, default=None)
-        self.count, self.begun = 0, len(self._candidates)
+        self._unchecked = set(known.unchecked)
+        answers = (trial for trial in known.inside if trial.x.tobytes() not in known.unchecked)
+        self._best = min(answers, key=lambda trial: trial.rank, default=None)
 
     def iteration_of(self, number: int) -> int:
         return self._candidates[number].iteration
@@ -239,12 +246,11 @@ class ScreenedQueue:
     def _why_none_is_left(self) -> str:
         used_up = len(self._seen) >= self._space.size
         if self._forbidden and self._forbidden == len(self._seen):
-            return (
-                f"Found no point that keep_feasible allows, in {self._forbidden} checks."
-                + " Give one as x0, if there is any." * (not used_up)
-            )
+            advice = "" if used_up else " Give one as x0, if there is any."
+            return f"Found no point that keep_feasible allows, in {self._forbidden} checks.{advice}"
         if used_up:
-            return f"Every {'allowed ' * (self._forbidden > 0)}point of the lattice has been tried."
+            kind = "allowed point" if self._forbidden else "point"
+            return f"Every {kind} of the lattice has been tried."
         if self._idle >= PATIENCE:
             kind = "that keep_feasible allows" if self._forbidden else "to try"
             return f"Found no new point {kind} among the last {PATIENCE} that were proposed."
@@ -268,6 +274,7 @@ class ScreenedQueue:
             point.trial = trial = Trial(point.x, value, values)
             if self._best is None or trial.rank <= self._best.rank:
                 self._best = trial
+            self._unchecked.discard(point.x.tobytes())
             self.count += 1
         self._answer()
 
@@ -279,7 +286,10 @@ class ScreenedQueue:
             misses = np.abs(trials.nodes[: trials.told] / SIDE - estimate.point).max(axis=1)
             there = (self._proposals[row].trial for row in np.flatnonzero(misses == misses.min()))
             trial = min(filter(None, there), key=lambda trial: trial.rank)
-            return Best(trial.x.copy(), estimate.value, max(trial.violation, 0.0), estimate.error)
+            if trial.x.tobytes() not in self._unchecked:
+                return Best(
+                    trial.x.copy(), estimate.value, max(trial.violation, 0.0), estimate.error
+                )
         error = math.inf if self._noisy else None
         return Best(record.x.copy(), record.objective, max(record.violation, 0.0), error)
 

@@ -2,12 +2,12 @@
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from exdirect.history.known import KnownTrials, read_known
+from exdirect.history.recheck import Apart
 from exdirect.history.trial import Trial, distinct
 from exdirect.history.trial_log import PROBLEM, describe
 from exdirect.inputs.functions import TrialFunction
@@ -32,7 +32,7 @@ _ONLY_EXDIR_LOCAL = {
 class Setup:
     """A call's checked options, from which its search can be started any number of times.
 
-    The arguments are those of `Optimizer`. `function` is what a trial evaluates, if that is known.
+    The arguments are those of `Optimizer`. `function` and `apart` are those of `read_known`.
 
     Attributes:
         takes_given: Whether the method can take in trials that it did not ask for.
@@ -43,7 +43,8 @@ class Setup:
         self,
         space: Space,
         keep_feasible: KeepFeasible,
-        function: TrialFunction | None,
+        function: TrialFunction | None = None,
+        apart: Apart | None = None,
         *,
         method: str,
         params: Params,
@@ -89,7 +90,7 @@ class Setup:
                 )
         self.known = KnownTrials()
         if known is not None:
-            self.known = read_known(known, space, keep_feasible, function, self.noisy)
+            self.known = read_known(known, space, keep_feasible, function, apart, self.noisy)
 
     def header(self) -> tuple[dict[str, Any], set[str]]:
         """The fields of a trial log's header, and those in which a log to resume may differ."""
@@ -105,13 +106,17 @@ class Setup:
     def own(self, logged: Sequence[Trial]) -> None:
         """Take logged trials as the run's own, which count even if they are known or forbidden."""
         self.keep_feasible.admitted = {trial.x.tobytes() for trial in logged}
-        own = distinct(logged, self.noisy)
-        inside = [t for key, t in distinct(self.known.inside, self.noisy).items() if key not in own]
-        self.known = replace(self.known, inside=inside, merged=self.known.merged and bool(inside))
+        own, known = distinct(logged, self.noisy), distinct(self.known.inside, self.noisy)
+        # The trial that checked a known one has its point, but not its place in the search.
+        kept = self.known.to_check if len(known) == 1 or known.keys() - own.keys() else None
+        self.known = self.known.only(t for key, t in known.items() if key not in own or t is kept)
 
     def start(self, paid: Sequence[Trial] = ()) -> TrialQueue:
         """A new search, whose first trials are `paid`."""
-        space, earlier = self.space, [trial.x for trial in (*paid, *self.known.inside)]
+        space, known = self.space, self.known
+        if known.to_check and any(np.array_equal(t.x, known.to_check.x) for t in paid):
+            known = known.only(trial for trial in known.inside if trial is not known.to_check)
+        earlier = [trial.x for trial in (*paid, *known.inside)]
         # A guess stands for the first earlier trial at its point.
         guessed = {x.tobytes(): True for x in self._guesses}
         points = [*self._guesses, *(x for x in earlier if not guessed.pop(x.tobytes(), False))]
@@ -123,7 +128,7 @@ class Setup:
         options = self.batch_size, self.noisy, self.asynchronous
         if space.plain and not (len(given) or self.keep_feasible or any(options)):
             return PlainQueue(search)
-        return ScreenedQueue(search, space, given, paid, self.known, self.keep_feasible, *options)
+        return ScreenedQueue(search, space, given, paid, known, self.keep_feasible, *options)
 
 
 def _flag(name: str, value: object) -> bool:

@@ -4,6 +4,7 @@ import hashlib
 import pickle
 import threading
 import traceback
+import warnings
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
@@ -12,6 +13,7 @@ from typing import Any
 
 import cloudpickle
 
+from exdirect.parallel.own_modules import dumps_with_own_modules
 from exdirect.support.arrays import Floats
 
 Function = Callable[[Floats], Any]
@@ -36,6 +38,10 @@ class Raised:
         return _raised_elsewhere, (cloudpickle.dumps(error),)
 
 
+Reply = tuple[Floats, Any] | Raised
+"""A point with its values, or what went wrong."""
+
+
 def _raised_elsewhere(pickled: bytes) -> Raised:
     return Raised(cloudpickle.loads(pickled))
 
@@ -43,8 +49,9 @@ def _raised_elsewhere(pickled: bytes) -> Raised:
 class PicklableFunction:
     """A function that reaches other processes even if it is a lambda or a closure.
 
-    It travels by value, with a copy of the script's variables that it uses. A process unpacks it
-    once, so that its state, such as a random generator's, lasts from one trial to the next.
+    It travels by value, with a copy of the variables that it uses, in the script and in the user's
+    modules. A process unpacks it once, so that its state, such as a random generator's, lasts from
+    one trial to the next.
 
     Args:
         function: Gives the values at a point.
@@ -54,7 +61,7 @@ class PicklableFunction:
     def __init__(self, function: Function, *, by_name: bool = False) -> None:
         self._function, self._by_name = function, by_name
 
-    def __call__(self, x: Floats) -> "tuple[Floats, Any] | Raised":
+    def __call__(self, x: Floats) -> Reply:
         """The point comes back with its values, since a map need not keep the order."""
         try:
             values = self._function(x.copy())
@@ -63,17 +70,23 @@ class PicklableFunction:
         return values if isinstance(values, Raised) else (x, values)
 
     @cached_property
-    def _packed(self) -> tuple[bytes, bytes, bytes]:
-        by_name = by_value = b""
+    def _packed(self) -> tuple[bytes, list[bytes]]:
+        """A digest, and the forms in which to try the function."""
+        forms = []
         if self._by_name:
             with suppress(pickle.PicklingError, AttributeError, TypeError):
-                by_name = pickle.dumps(self._function)
+                forms.append(pickle.dumps(self._function))
         try:
-            by_value = cloudpickle.dumps(self._function)
-        except Exception:
-            if not by_name:
-                raise
-        return hashlib.sha256(by_name + by_value).digest(), by_name, by_value
+            forms.append(dumps_with_own_modules(self._function))
+        except Exception as error:
+            if not forms:
+                forms.append(cloudpickle.dumps(self._function))
+                warnings.warn(
+                    f"Your modules cannot be sent to the workers ({error}), so they import them "
+                    "afresh, without anything that the script has set in them.",
+                    stacklevel=1,
+                )
+        return hashlib.sha256(b"".join(forms)).digest(), forms
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _unpack, self._packed
@@ -83,13 +96,13 @@ _unpacked: dict[bytes, PicklableFunction] = {}
 _unpacking = threading.RLock()
 
 
-def _unpack(digest: bytes, by_name: bytes, by_value: bytes) -> PicklableFunction:
+def _unpack(digest: bytes, forms: list[bytes]) -> PicklableFunction:
     with _unpacking:
         if (picklable := _unpacked.pop(digest, None)) is None:
             try:
-                picklable = PicklableFunction(pickle.loads(by_name))
-            except (EOFError, AttributeError, ImportError):
-                picklable = PicklableFunction(pickle.loads(by_value))
+                picklable = PicklableFunction(pickle.loads(forms[0]))
+            except (AttributeError, ImportError):
+                picklable = PicklableFunction(pickle.loads(forms[-1]))
         _unpacked[digest] = picklable
         if len(_unpacked) > KEPT_FUNCTIONS:
             del _unpacked[next(iter(_unpacked))]

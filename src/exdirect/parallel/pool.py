@@ -15,12 +15,15 @@ from multiprocessing.connection import wait
 from multiprocessing.util import Finalize
 from typing import Any
 
-from exdirect.parallel.pickling import PicklableFunction, Raised
-from exdirect.parallel.starting import Starter, endless_wait, refused_by_numba
+from exdirect.parallel.pickling import PicklableFunction, Raised, Reply
+from exdirect.parallel.starting import Starter, endless_wait, lacked_threads
 from exdirect.support.arrays import Floats
-from exdirect.support.processes import describe_exit, kill_tree, start_session
+from exdirect.support.lazy import psutil
+from exdirect.support.processes import Ended
 
 POLL_SECONDS = 0.05
+LOOK_SECONDS = 0.25
+"""Between two looks for a deadlock."""
 
 
 @dataclass(frozen=True)
@@ -39,90 +42,75 @@ class _Worker:
         self._begin()
 
     def _begin(self) -> None:
-        self._process, self.connection = self._starter.start()
-        self._lacks_threads = self._starter.loses_threads
-        self._deadline = math.inf
-        self._watcher: int | None = None  # the thread that `start_session` began, once it is ready
+        self._forked, self._child = self._starter.forks, self._starter.start()
+        self._lacks_threads = self._forked and psutil.Process().num_threads() > 1
+        self.connection, self._deadline = self._child.connection, math.inf
+        self._watchers: list[int] | None = (
+            None  # the threads that are not a trial's, once it is ready
+        )
         self._wait: list[str] = []
 
     @property
     def usable(self) -> bool:
-        return not self.ended and self._process.is_alive()
+        return not self.ended and self._child.exit_code is None
 
     def start(self, x: Floats) -> None:
         self._x, self._looked_at = x, time.monotonic()
         with suppress(OSError):  # It has died, which `poll` finds.
             self.connection.send(x)
-        if self._watcher is not None:
+        if self._watchers is not None:
             self._deadline = time.monotonic() + self._timeout
 
-    def poll(self) -> "tuple[Floats, Any] | Raised | None":
+    def poll(self) -> Reply | None:
         """What has come of the trial, or None while it runs."""
-        # The connection may outlive the process, in a child of the trial's.
-        alive = self._process.is_alive()
         try:
-            while self.connection.poll():
-                if self._watcher is not None:
-                    reply: tuple[Floats, Any] | Raised = self.connection.recv()
-                    self._starter.proven |= self._lacks_threads
-                    return reply
+            while self._child.poll():
+                if self._watchers is not None:
+                    reply: Reply = self._child.receive()
+                    return reply if self._forked else self._starter.checked(reply)
                 # The time that a process takes to start is not the trial's.
-                self._watcher = self.connection.recv()
+                self._watchers = self._child.receive()
                 self._deadline = time.monotonic() + self._timeout
-        except (EOFError, OSError):
-            self._process.join(1.0)
-            alive = False
-        if self._lacks_threads and (
-            self._is_deadlocked() or refused_by_numba(self._process.exitcode)
-        ):
-            return self._again_afresh()
-        if alive and time.monotonic() < self._deadline:
-            return None
-        self.kill()
-        if alive:
-            return self._x, Lost(f"it was ended after the trial_timeout of {self._timeout:g} s")
-        if self._watcher is not None:
-            return self._x, Lost(f"its process {describe_exit(self._process.exitcode)}")
-        return Raised(
-            RuntimeError(
-                f"A worker process {describe_exit(self._process.exitcode)} before its first trial. "
+        except Ended as how:
+            if self._lacks_threads and lacked_threads(self._child.exit_code):
+                return self._again_afresh()
+            if self._watchers is not None:
+                return self._x, Lost(f"its process {how}")
+            advice = (
                 "Where processes are spawned, call minimize under `if __name__ == '__main__':`."
             )
-        )
+            return Raised(RuntimeError(f"A worker process {how} before its first trial. {advice}"))
+        if self._lacks_threads and self._is_deadlocked():
+            return self._again_afresh()
+        if time.monotonic() < self._deadline:
+            return None
+        self.kill()
+        return self._x, Lost(f"it was ended after the trial_timeout of {self._timeout:g} s")
 
     def _is_deadlocked(self) -> bool:
-        if self._starter.proven or self._watcher is None:
+        if self._watchers is None or time.monotonic() < self._looked_at + LOOK_SECONDS:
             return False
-        if time.monotonic() < self._looked_at + POLL_SECONDS:
-            return False
-        before, self._wait = self._wait, endless_wait(self._process.pid, but=self._watcher)
+        before, self._wait = self._wait, endless_wait(self._child.pid, but=self._watchers)
         self._looked_at = time.monotonic()
         return bool(before) and before == self._wait
 
     def _again_afresh(self) -> Raised | None:
         """Make the trial in a fresh process, since this one lacks the script's threads."""
-        try:
-            self._starter.stop_forking()
-        except RuntimeError as error:
+        if error := self._starter.stop_forking():
             self.kill()
-            return Raised(error)
+            return error
         with self._ending:
             if not self.ended:
-                self._end_process()
+                self._child.kill()
                 self._begin()
         self.start(self._x)
         return None
-
-    def _end_process(self) -> None:
-        if self._process.pid is not None:
-            kill_tree(self._process.pid)
-            self._process.join()
 
     def kill(self) -> None:
         """End the process and all that it started."""
         with self._ending:
             if not self.ended:
-                self._end_process()
+                self._child.kill()
             self.ended = True
 
     def retire(self) -> None:
@@ -130,8 +118,8 @@ class _Worker:
         if self.usable:
             with suppress(OSError):
                 self.connection.send(None)
-            self._process.join(5.0)
-            if self._process.is_alive():
+            self._child.join(5.0)
+            if self.usable:
                 self.kill()
         self.ended = True
 
@@ -162,7 +150,7 @@ class _WorkerGroup:
         worker.start(x)
         return worker
 
-    def _poll(self, worker: _Worker) -> "tuple[Floats, Any] | Raised | None":
+    def _poll(self, worker: _Worker) -> Reply | None:
         reply = worker.poll()
         if reply is not None:
             self._idle.append(worker)
@@ -220,7 +208,8 @@ class Supervised(_WorkerGroup):
 
 
 def _serve(function: PicklableFunction, connection: Any) -> None:
-    connection.send(start_session())
+    ours = threading.current_thread()
+    connection.send([thread.native_id for thread in threading.enumerate() if thread is not ours])
     with suppress(EOFError):
         while (x := connection.recv()) is not None:
             try:

@@ -17,7 +17,7 @@ from exdirect.support.lazy import psutil
 T = TypeVar("T")
 _LOOK_SECONDS = 0.5
 _EXIT_SECONDS = 5.0
-_DEADLOCKED = 113  # an exit code
+DEADLOCKED = 113  # an exit code
 _starting = threading.Lock()
 
 
@@ -42,10 +42,14 @@ class Child:
     one, and so may a pool's worker.
 
     Args:
-        method: "fork", or "spawn" for a fresh interpreter, which does not run the script again.
+        method: "fork", or "spawn" for a fresh interpreter.
+        run_script: A fresh interpreter first runs the script again, up to its guard on `__main__`.
     """
 
-    def __init__(self, serve: Callable[..., object], *arguments: Any, method: str = "fork") -> None:
+    def __init__(
+        self, serve: Callable[..., object], *arguments: Any,
+        method: str = "fork", run_script: bool = False,
+    ) -> None:  # fmt: skip
         context: Any = multiprocessing.get_context(method)
         with _starting:
             self.connection, theirs = context.Pipe()
@@ -56,7 +60,7 @@ class Child:
             here, script = multiprocessing.current_process(), sys.modules["__main__"]
             daemon, here.daemon = here.daemon, False
             try:
-                if method != "fork":
+                if method != "fork" and not run_script:
                     sys.modules["__main__"] = ModuleType("__main__")
                 self._process.start()
             finally:
@@ -160,7 +164,7 @@ def _watch(parent_id: int) -> None:
         parent.join(_LOOK_SECONDS)
         before, waiting = waiting, _endless_wait()
         if waiting is not None and waiting is before:
-            os._exit(_DEADLOCKED)
+            os._exit(DEADLOCKED)
     kill_tree(os.getpid())
 
 
@@ -206,7 +210,7 @@ def process_tree(pid: int) -> "set[psutil.Process]":
 
 def describe_exit(exit_code: int | None) -> str:
     """How a process ended, such as "died of the signal SIGSEGV"."""
-    if exit_code == _DEADLOCKED:
+    if exit_code == DEADLOCKED:
         return (
             "waited for a thread that was started before the process was forked, and that it "
             "therefore lacks. Make the thread pool inside the function that uses it"
