@@ -127,6 +127,17 @@ def test_a_feasibility_tolerance_counts_a_point_just_outside():
     }
 
 
+def test_a_lenient_suites_best_value_sets_no_target_of_a_strict_one():
+    def probing(task, seed):
+        task.evaluate_batch([[1], [0.5], [0.45]])
+
+    edge = Problem(lambda x: x[0], [(0, 1)], constraints=lambda x: 0.5 - x[0])
+    suites = {"lenient": {"problems": ["edge"], "feasibility_tolerance": 0.1}}
+    summary = study([probing], problems={"edge": edge}, suites=suites).summary
+    assert [suite.optima for suite in summary.study.suites] == [(0.45,), (0.5,)]
+    assert summary.problems["edge"]["best_x"] == [0.5]
+
+
 def test_problems_of_a_preset_keep_their_stored_targets(tmp_path, monkeypatch):
     studies.lay_out(tmp_path, monkeypatch)
     first = "budget: 400\nsuites: {gkls-1: {instances: 1}, line: {budget: 300}}\nsolvers: [jones]"

@@ -17,7 +17,7 @@ from exdirect.benchmark.suites.targets import PER_PROBLEM, Target
 from exdirect.support.names import fold
 
 if TYPE_CHECKING:
-    from exdirect.benchmark.summary import SolverInfo, Study
+    from exdirect.benchmark.summary import SolverInfo, Study, Summary
 
 
 @dataclass
@@ -54,11 +54,15 @@ class StoredStudy:
         return digest(list(map(content_digest, files)))
 
     @cached_property
+    def summary(self) -> "Summary":
+        from exdirect.benchmark.summary import read_summary
+
+        return read_summary(self.folder)
+
+    @cached_property
     def problems(self) -> dict[str, dict[str, Any]]:
         """The stored description of each problem."""
-        from exdirect.benchmark.summary.storage import read_problems
-
-        return read_problems(self.folder) or self.study.described_problems()
+        return self.summary.problems or self.study.described_problems()
 
     def join(self, suite: Suite) -> tuple[Suite, Join]:
         """The suite within the stored budgets, and with the stored targets if it states none."""
@@ -143,10 +147,8 @@ class StoredStudy:
 
     def refuse_more_time(self, limit: float, suites: Collection[str], where: str) -> None:
         """Refuse a longer time limit than the stored one, if that cost a stored solver a run."""
-        from exdirect.benchmark.summary import read_summary
-
         if self.study.time_limit is not None and limit > self.study.time_limit:
-            runs = read_summary(self.folder).runs
+            runs = self.summary.runs
             if ((runs["status"] == "timeout") & runs["suite"].isin(suites)).any():
                 raise self.unfair("time_limit", f"{limit:g}", f"{self.study.time_limit:g}", where)
 

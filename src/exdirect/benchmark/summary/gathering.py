@@ -24,7 +24,7 @@ from exdirect.benchmark.summary.scoring import (
     runs_table,
     stored_runs,
 )
-from exdirect.benchmark.summary.storage import Summary, read_summary
+from exdirect.benchmark.summary.storage import Summary
 from exdirect.benchmark.summary.study import Experiment, SolverInfo, Study
 from exdirect.benchmark.summary.tables import TIMING_COLUMNS, table_of
 
@@ -43,12 +43,12 @@ def summarise(plan: Plan, instances: Instances, made: Mapping[str, RunFile]) -> 
     preset, stored, commit = plan.preset, plan.preset.stored_field, _commit(plan)
     results: StoredRuns = defaultdict(list)
     timings: dict[tuple[str, str], list[Timing]] = defaultdict(list)
-    solvers, versions, points, before = {}, {}, {}, {}
+    solvers, versions, points = {}, {}, {}
     if stored is not None:
-        summary = read_summary(stored.folder)
-        versions, before = dict(summary.study.versions), summary.problems
+        versions = dict(stored.study.versions)
+        points = {(n, each.get("best")): each.get("best_x") for n, each in stored.problems.items()}
         solvers = {key: replace(each, stored=stored.name) for key, each in preset.stored.items()}
-        _add_stored(preset, summary, instances, results, timings)
+        _add_stored(preset, stored.summary, instances, results, timings)
     for key, entry in preset.entries.items():
         solvers[key] = _solver_info(entry, commit, made[key].versions)
         versions |= made[key].versions
@@ -57,19 +57,7 @@ def summarise(plan: Plan, instances: Instances, made: Mapping[str, RunFile]) -> 
             timings[key, run.suite].append((run.trials, run.seconds, run.evaluation_seconds))
             if run.best_x is not None and run.status != "timeout":
                 points.setdefault((run.problem, run.records[-1][1]), run.best_x)
-    histories = defaultdict(list)
-    for (*_, problem), runs in results.items():
-        histories[problem] += [run.records for run in runs if run.records]
-    problems = {}
-    for name, instance in instances.items():
-        earlier = before.get(name, {})
-        points[name, earlier.get("best")] = earlier.get("best_x")
-        # A renewed reference is to equal a fresh study, so only `against` inherits values.
-        joined = preset.against and any(name in join.origins for join in preset.joins.values())
-        found = _found(histories[name], earlier if joined else {})
-        unknown = instance["value"] is None and found["best"] is not None
-        found["best_x"] = points.get((name, found["best"]))
-        problems[name] = instance | (found if unknown else {"best": found["best"]})
+    problems = _findings(preset, instances, results, points)
     levels = preset.record_levels
     study = Study(
         preset=preset.name,
@@ -78,7 +66,7 @@ def summarise(plan: Plan, instances: Instances, made: Mapping[str, RunFile]) -> 
         solvers=tuple(
             replace(solvers[k], key=k, label=text) for k, text in preset.labels().items()
         ),
-        suites=tuple(_measured(suite, problems) for suite in preset.suites.values()),
+        suites=tuple(_measured(suite, problems[suite.name]) for suite in preset.suites.values()),
         experiments={
             name: Experiment(tuple(keys), tuple(suites))
             for name, (keys, suites) in preset.experiments.items()
@@ -95,7 +83,10 @@ def summarise(plan: Plan, instances: Instances, made: Mapping[str, RunFile]) -> 
         for key, name in product(keys, suites)
     ]
     runs_of, records = runs_table(study, results), records_table(study, results, levels)
-    whole = Summary(study, runs_of, table_of(times, TIMING_COLUMNS), records, problems)
+    # A problem that is in several suites is described as the strictest of them found it.
+    by_leniency = sorted(study.suites, key=lambda suite: -suite.protocol.feasibility_tolerance)
+    found = {name: each for suite in by_leniency for name, each in problems[suite.name].items()}
+    whole = Summary(study, runs_of, table_of(times, TIMING_COLUMNS), records, instances | found)
     return cut_suites(whole, {name: join.cut for name, join in preset.joins.items()})
 
 
@@ -151,13 +142,34 @@ def _add_stored(
             results[key, name, problem] = found or [absent]
 
 
-def _found(histories: list[list[Record]], inherited: dict[str, Any]) -> dict[str, Any]:
-    """The best value of any run, and the typical first one."""
-    lasts = [inherited.get("best"), *(records[-1].objective for records in histories)]
-    best = min((value for value in lasts if value is not None), default=None)
-    firsts = [records[0].objective for records in histories if records[0].objective != best]
-    start = inherited.get("start")
-    return {"best": best, "start": median_low(firsts) if start is None and firsts else start}
+def _findings(
+    preset: Preset, instances: Instances, results: StoredRuns, points: dict[Any, Any]
+) -> dict[str, Instances]:
+    """Each suite's problems with the best value of any run that had its feasibility tolerance.
+
+    One without an optimum also gets that value's point, and the typical first value.
+    """
+    histories = defaultdict(list)
+    for (_, name, problem), runs in results.items():
+        tolerance = preset.suites[name].protocol.feasibility_tolerance
+        histories[problem, tolerance] += [run.records for run in runs if run.records]
+    findings: dict[str, Instances] = defaultdict(dict)
+    for name, suite in preset.suites.items():
+        for problem in suite.problems:
+            own, start = histories[problem, suite.protocol.feasibility_tolerance], None
+            lasts: list[float | None] = [records[-1].objective for records in own]
+            # A renewed reference is to equal a fresh study, so only `against` inherits values.
+            stored = preset.stored_field if preset.against else None
+            if stored and (origin := preset.joins[name].origins.get(problem)):
+                lasts.append(origin.best[origin.places[problem]])
+                start = stored.problems[problem].get("start")
+            best = min((value for value in lasts if value is not None), default=None)
+            found = findings[name][problem] = instances[problem] | {"best": best}
+            if best is not None and found["value"] is None:
+                firsts = [records[0].objective for records in own if records[0].objective > best]
+                found["best_x"] = points.get((problem, best))
+                found["start"] = median_low(firsts) if start is None and firsts else start
+    return findings
 
 
 def _total(timings: list[Timing]) -> Timing:

@@ -100,12 +100,6 @@ def read_study(folder: str | Path) -> Study:
     return study if "records.csv" in rows else read_summary(folder).study
 
 
-def read_problems(folder: Path) -> dict[str, dict[str, Any]]:
-    """What `read_summary` gives as `problems`."""
-    study, rows, _ = _read_study(folder)
-    return _read_problems(folder, study) if "records.csv" in rows else {}
-
-
 def _read_problems(folder: Path, study: Study) -> dict[str, dict[str, Any]]:
     path = stored(folder / "problems.json")
     problems = read_document(path, PROBLEMS_FORMAT, 1, REMEDY).get("problems", {})
