@@ -25,7 +25,7 @@ from exdirect.benchmark.plan.run import Run, derive_seed
 from exdirect.benchmark.plan.study import Plan
 from exdirect.benchmark.running.external import TrialList
 from exdirect.benchmark.running.foreground import Trace, run_once
-from exdirect.benchmark.summary.storage import Summary
+from exdirect.benchmark.summary.folder import Summary
 from exdirect.problems import Problem
 from exdirect.support.names import unknown
 from exdirect.support.processes import Child, Ended

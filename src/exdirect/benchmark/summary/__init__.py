@@ -7,9 +7,9 @@ from exdirect.benchmark.suites.suite import Suite
 from exdirect.benchmark.suites.targets import Target
 from exdirect.benchmark.summary.cautions import try_command
 from exdirect.benchmark.summary.cutting import cut
+from exdirect.benchmark.summary.folder import Summary, read_study, read_summary, write_summary
+from exdirect.benchmark.summary.metadata import Experiment, SolverInfo, Study
 from exdirect.benchmark.summary.scoring import retarget
-from exdirect.benchmark.summary.storage import Summary, read_study, read_summary, write_summary
-from exdirect.benchmark.summary.study import Experiment, SolverInfo, Study
 from exdirect.benchmark.summary.tables import RECORD_COLUMNS, RUN_COLUMNS, STATUSES, TIMING_COLUMNS
 
 SuiteInfo = Suite  # Its released name.

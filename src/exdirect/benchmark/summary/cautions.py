@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 
 from exdirect.benchmark.names import COMPARE, command_to_repeat
-from exdirect.benchmark.summary.storage import Summary
-from exdirect.benchmark.summary.study import Study
+from exdirect.benchmark.summary.folder import Summary
+from exdirect.benchmark.summary.metadata import Study
 
 
 def try_command(study: Study, solver: str, suite: str, problem: str, seed: int, budget: int) -> str:

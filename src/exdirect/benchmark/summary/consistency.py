@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from exdirect.benchmark.summary.study import Study
+from exdirect.benchmark.summary.metadata import Study
 from exdirect.benchmark.summary.tables import LIST_COLUMNS, RUN_KEY, STATUSES, run_slices, unpack
 from exdirect.support.arrays import Integers, Mask
 

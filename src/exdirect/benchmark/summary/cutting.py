@@ -9,7 +9,7 @@ import pandas as pd
 from exdirect.benchmark.files import StudyError
 from exdirect.benchmark.suites.budgets import Budget
 from exdirect.benchmark.suites.suite import Suite
-from exdirect.benchmark.summary.storage import Summary
+from exdirect.benchmark.summary.folder import Summary
 from exdirect.benchmark.summary.tables import RUN_KEY
 from exdirect.support.arrays import Integers
 

@@ -16,6 +16,8 @@ from exdirect.benchmark.suites.budgets import MOST_TRIALS, Budget
 from exdirect.benchmark.suites.suite import Suite
 from exdirect.benchmark.suites.targets import Kind
 from exdirect.benchmark.summary.cutting import cut_suites
+from exdirect.benchmark.summary.folder import Summary
+from exdirect.benchmark.summary.metadata import Experiment, SolverInfo, Study
 from exdirect.benchmark.summary.records import Record
 from exdirect.benchmark.summary.scoring import (
     StoredRun,
@@ -24,8 +26,6 @@ from exdirect.benchmark.summary.scoring import (
     runs_table,
     stored_runs,
 )
-from exdirect.benchmark.summary.storage import Summary
-from exdirect.benchmark.summary.study import Experiment, SolverInfo, Study
 from exdirect.benchmark.summary.tables import TIMING_COLUMNS, table_of
 
 if TYPE_CHECKING:

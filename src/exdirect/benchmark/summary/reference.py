@@ -12,8 +12,8 @@ from exdirect.benchmark.files import COMPRESSED, read_text, stored, write_text
 from exdirect.benchmark.scaffold import REFERENCES
 from exdirect.benchmark.suites import signatures
 from exdirect.benchmark.summary import tables
-from exdirect.benchmark.summary.storage import FILES, Summary, read_summary
-from exdirect.benchmark.summary.study import Study
+from exdirect.benchmark.summary.folder import FILES, Summary, read_summary
+from exdirect.benchmark.summary.metadata import Study
 
 _RUN = ["experiment", "solver", "suite", "problem", "seed", "target"]
 _OUTCOME = ["status", "message", "budget", "trials", "hit"]

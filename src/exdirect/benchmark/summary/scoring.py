@@ -15,9 +15,9 @@ from exdirect.benchmark.files import StudyError
 from exdirect.benchmark.suites.suite import Suite
 from exdirect.benchmark.suites.targets import Kind, Target
 from exdirect.benchmark.summary import tables
+from exdirect.benchmark.summary.folder import Summary
+from exdirect.benchmark.summary.metadata import SolverInfo, Study
 from exdirect.benchmark.summary.records import LADDERS, Record, ladder, may_have_dropped, thin
-from exdirect.benchmark.summary.storage import Summary
-from exdirect.benchmark.summary.study import SolverInfo, Study
 from exdirect.support.arrays import Floats
 
 

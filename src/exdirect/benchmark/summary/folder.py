@@ -11,7 +11,7 @@ from exdirect.benchmark.suites.protocol import SuiteProtocol
 from exdirect.benchmark.suites.suite import Suite
 from exdirect.benchmark.suites.targets import Target
 from exdirect.benchmark.summary import consistency, tables
-from exdirect.benchmark.summary.study import Experiment, SolverInfo, Study
+from exdirect.benchmark.summary.metadata import Experiment, SolverInfo, Study
 from exdirect.benchmark.summary.tables import REMEDY
 
 FORMAT = "exdirect-summary"
