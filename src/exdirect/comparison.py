@@ -27,10 +27,10 @@ with needing_extra("benchmark"):
     from exdirect.benchmark.statistics import ranking_table
     from exdirect.benchmark.store.outcomes import Outcome
     from exdirect.benchmark.summary import Summary, write_summary
-    from exdirect.benchmark.summary.cautions import notes
+    from exdirect.benchmark.summary.cautions import cautions, notes
     from exdirect.benchmark.summary.gathering import summarise
     from exdirect.report.options import Settings, read_settings
-    from exdirect.report.view import View
+    from exdirect.report.view import View, at_budget
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -89,10 +89,14 @@ class Comparison:
         preset = self._plan.preset
         figures = preset.figures | described(figures)
         settings = read_settings(preset.report, figures, "compare")
-        return settings.checked(preset.labels(), preset.problems_by_suite())
+        settings = settings.checked(preset.labels(), preset.problems_by_suite())
+        if settings.budget is not None:
+            _tell(cautions(at_budget(self.summary, settings)), told=cautions(self.summary))
+        return settings
 
     def _replays(self, settings: Settings) -> list[Replay]:
-        return replay(self._plan, self.summary, settings.placements, settings.replay_seconds)
+        summary = at_budget(self.summary, settings)
+        return replay(self._plan, summary, settings.placements, settings.replay_seconds)
 
 
 def compare(
@@ -138,6 +142,7 @@ def compare(
     preset = plan.preset
     settings = read_settings(preset.report, preset.figures, "compare")
     settings.checked(preset.labels(), preset.problems_by_suite())
+    _tell(preset.cautions)
     check_imports(plan, preset.entries.values())
     instances, _ = describe_problems(plan)
     batches = map(plan.whole_batch, preset.entries.values())
@@ -145,9 +150,13 @@ def compare(
     with _Progress(total=total, unit="run", disable=not progress) as bar:
         made = make_runs(plan, instances, workers, bar.add)
     summary = summarise(plan, instances, made)
-    for note in notes(summary):
-        print(note, file=sys.stderr)
+    _tell(notes(summary), told=preset.cautions)
     return Comparison(plan, summary)
+
+
+def _tell(lines: Iterable[str], told: Iterable[str] = ()) -> None:
+    known = set(told)
+    sys.stderr.writelines(f"{line}\n" for line in lines if line not in known)
 
 
 class _Progress(tqdm):

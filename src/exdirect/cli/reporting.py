@@ -66,9 +66,11 @@ def _to_show(
         from exdirect.benchmark.plan.study import Plan
         from exdirect.benchmark.running.replay import replay
         from exdirect.benchmark.summary import read_summary
+        from exdirect.report.view import at_budget
 
         plan, stored = Plan(base, config), read_summary(located(summary))
-        requests = chosen.for_study(stored.study).placements
+        checked = chosen.for_study(stored.study)
+        stored, requests = at_budget(stored, checked), checked.placements
         replays = replay(plan, stored, requests, chosen.replay_seconds, folder / "placements")
     return chosen, replays, Layout(base).find(REFERENCES / "reproduction.json").parent
 

@@ -52,8 +52,7 @@ class View:
     ) -> None:
         self.replays = replays
         self.settings = settings = (settings or Settings()).for_study(summary.study)
-        if settings.budget is not None:
-            summary = cut(summary, settings.budget, settings.suites or None)
+        summary = at_budget(summary, settings)
         self.summary = _relabelled(_at_tolerances(summary, settings), settings)
         self.study = study = self.summary.study
         self._newcomers = study.newcomers
@@ -234,6 +233,11 @@ class View:
         """One solver's ERT over another's, on the problems and trials that both had."""
         shared = (c for c in cases if self.applies(top, c) and self.applies(bottom, c))
         return ert_ratio((self.sample(top, case), self.sample(bottom, case)) for case in shared)
+
+
+def at_budget(summary: Summary, settings: Settings) -> Summary:
+    """Cut to the budget that the checked settings give, if any."""
+    return cut(summary, settings.budget, settings.suites or None) if settings.budget else summary
 
 
 def _chosen(summary: Summary, settings: Settings) -> list[Suite]:

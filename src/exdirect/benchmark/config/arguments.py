@@ -6,7 +6,7 @@ from typing import Any
 
 from exdirect.benchmark.config.entries import MOST_VARIANTS
 from exdirect.benchmark.config.own_problems import built_in, named_problems
-from exdirect.benchmark.config.preset import Given
+from exdirect.benchmark.config.preset import PythonObjects
 from exdirect.benchmark.config.solvers import Solve
 from exdirect.benchmark.files import StudyError
 from exdirect.benchmark.names import described
@@ -17,14 +17,14 @@ from exdirect.support.names import fold
 OWN_SUITE = "problems"
 
 
-def read_arguments(problems: Any, keys: dict[str, Any]) -> tuple[dict[str, Any], Given]:
+def read_arguments(problems: Any, keys: dict[str, Any]) -> tuple[dict[str, Any], PythonObjects]:
     """The keys with names in place of functions and problems, and those objects by name."""
     reader = _Reader()
     keys = {fold(key): value for key, value in keys.items() if value is not None}
     if problems is not None:
         suites = _by_name(keys.get("suites", ["*"] if "against" in keys else []))
         keys["suites"] = suites | {OWN_SUITE: {"problems": problems, **suites.get(OWN_SUITE, {})}}
-    return reader.experiment(keys), Given(reader.solvers, reader.problems)
+    return reader.experiment(keys), PythonObjects(reader.solvers, reader.problems)
 
 
 def _listed(value: Any, most: int | None = None) -> list[Any]:

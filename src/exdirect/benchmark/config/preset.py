@@ -29,7 +29,7 @@ _AS_STATED = ("seed", "time_limit", "job_trials", "record_levels", "report", "fi
 
 
 @dataclass(frozen=True)
-class Given:
+class PythonObjects:
     """What a call of `compare` brings in place of a study folder's files, each by name."""
 
     solvers: Mapping[str, Solve] = field(default_factory=dict)
@@ -100,7 +100,7 @@ def overrides_from(configfiles: Sequence[Path], config: dict[str, Any]) -> dict[
 
 
 def read_preset(
-    layout: Layout, own: OwnProblems, overrides: dict[str, Any], given: Given | None = None
+    layout: Layout, own: OwnProblems, overrides: dict[str, Any], given: PythonObjects | None = None
 ) -> Preset:
     """The preset that `overrides` names, with its other keys replacing the file's.
 

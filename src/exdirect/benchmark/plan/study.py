@@ -17,7 +17,7 @@ from exdirect.benchmark.config.entries import Entry
 from exdirect.benchmark.config.layout import Layout, slug
 from exdirect.benchmark.config.modules import apart
 from exdirect.benchmark.config.own_problems import OwnProblems
-from exdirect.benchmark.config.preset import Given, read_preset
+from exdirect.benchmark.config.preset import PythonObjects, read_preset
 from exdirect.benchmark.config.sources import Source, code_fingerprint, file_fingerprint
 from exdirect.benchmark.files import StudyError, digest
 from exdirect.benchmark.plan.run import Run, derive_seed
@@ -48,7 +48,7 @@ class Plan:
         self,
         base: str | Path = ".",
         overrides: dict[str, Any] | None = None,
-        given: Given | None = None,
+        given: PythonObjects | None = None,
     ) -> None:
         self.overrides = overrides or {}
         base = Path() if Path(base).samefile(".") else Path(base)

@@ -91,15 +91,3 @@ class Target:
         """The trial of the first of a run's (trial, value) records to reach it, if one does."""
         index = bisect_left(records, -self.level(optimum, scale), key=lambda record: -record[1])
         return int(records[index][0]) if index < len(records) else None
-
-
-def scale_of(kind: str, optimum: float, start: float | None = None) -> float:
-    return Target.of(kind, 1.0).scale(optimum, start)
-
-
-def level_of(optimum: float | None, tolerance: float, scale: float) -> float:
-    return Target.of(Kind.ABSOLUTE, tolerance).level(optimum, scale)
-
-
-def target_key(kind: str, tolerance: float) -> str:
-    return Target.of(kind, tolerance).key
