@@ -48,7 +48,7 @@ class _Reader:
     def experiment(self, keys: Any) -> Any:
         if not isinstance(keys, Mapping):
             return keys  # The schema names the fault.
-        read = {}
+        read: dict[str, Any] = {}
         if isinstance(solvers := keys.get("solvers"), Mapping) and "solver" not in solvers:
             read["solvers"] = [self._item(item, name) for name, item in solvers.items()]
         elif solvers is not None:

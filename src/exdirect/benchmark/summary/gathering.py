@@ -149,7 +149,7 @@ def _findings(
 
     One without an optimum also gets that value's point, and the typical first value.
     """
-    histories = defaultdict(list)
+    histories: dict[tuple[str, float], list[list[Record]]] = defaultdict(list)
     for (_, name, problem), runs in results.items():
         tolerance = preset.suites[name].protocol.feasibility_tolerance
         histories[problem, tolerance] += [run.records for run in runs if run.records]
