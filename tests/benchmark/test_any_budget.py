@@ -1,5 +1,7 @@
 """A study cut to a smaller budget, and stored runs that join a suite of one's own."""
 
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -162,3 +164,14 @@ def test_problems_of_a_preset_keep_their_stored_targets(tmp_path, monkeypatch):
     assert min(distance, headline) > 0
     with pytest.raises(StudyError, match="differ in kind"):
         retarget(summary, 0.1)
+
+
+@pytest.mark.parametrize("folder", ["version-1/field", "version-2", "version-3"])
+def test_a_summary_of_any_release_opens_and_is_cut(folder, tmp_path):
+    whole = read_summary(Path(__file__).parent / "data" / folder)
+    budget = int(whole.runs["hit"].median())
+    write_summary(tmp_path, cut(whole, budget))
+    runs = read_summary(tmp_path).runs
+    expected = [hit if hit <= budget else 0 for hit in whole.runs["hit"].fillna(0)]
+    assert runs["hit"].fillna(0).tolist() == expected
+    assert runs["trials"].max() == budget
