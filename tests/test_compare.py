@@ -146,7 +146,7 @@ def test_equalities_integers_and_guesses_reach_the_solvers():
         ([solve], {"budgt": 5}, "Did you mean 'budget'"),
         ([solve], {"workers": 0}, "workers must be"),
         ([solve], {"figures": {"solvers": ["slove"]}}, "Did you mean 'solve'"),
-        ([{"solver": solve, "params": {"step": print}}], {}, "cannot be stored"),
+        ([{"solver": solve, "vary": {"step": [lambda: 1, lambda: 2]}}], {}, "listed twice"),
         ([solve], {"problems": [BOWL, len]}, "item 2 is no Problem"),
         ([solve], {"problems": None, "suites": [BOWL]}, "go in `problems`"),
         ([solve], {"problems": None}, "'suites' is missing"),

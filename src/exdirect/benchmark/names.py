@@ -2,7 +2,7 @@
 
 import re
 import shlex
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from fnmatch import fnmatchcase
 from typing import Any
 
@@ -27,16 +27,18 @@ def match_name(name: object, names: Iterable[str], what: str, where: str) -> str
         raise StudyError(f"{where}: {error}") from None
 
 
-def described(value: Any) -> Any:
+def _name_of(value: Any) -> str:
+    return getattr(value, "__name__", None) or re.sub(r"(?i) at 0x[0-9a-f]+", "", str(value))
+
+
+def described(value: Any, name: Callable[[Any], object] = _name_of) -> Any:
     """As JSON can hold it: with lists for arrays, text for keys, and names for other objects."""
     value = value.tolist() if hasattr(value, "tolist") else value
     if isinstance(value, Mapping):
-        return {str(key): described(item) for key, item in value.items()}
+        return {str(key): described(item, name) for key, item in value.items()}
     if isinstance(value, list | tuple | range):
-        return list(map(described, value))
-    if isinstance(value, str | int | float | None):
-        return value
-    return getattr(value, "__name__", None) or re.sub(r"(?i) at 0x[0-9a-f]+", "", str(value))
+        return [described(item, name) for item in value]
+    return value if isinstance(value, str | int | float | None) else name(value)
 
 
 def command_to_repeat(

@@ -110,6 +110,6 @@ def read_entries(
             raise StudyError(f"{where} > vary: a solver can have {MOST_VARIANTS:,} values at most.")
         for value in values:
             varied = solver.check_params(entries[0].params | {parameter: value}, where)
-            if described(varied) != described(entries[0].params):
+            if described(varied, id) != described(entries[0].params, id):
                 entries.append(Entry(solver, varied, unlabelled))
     return entries

@@ -14,7 +14,7 @@ from exdirect.benchmark.config.own_problems import OwnProblems
 from exdirect.benchmark.config.solvers import Solve
 from exdirect.benchmark.config.stored_study import Join, StoredStudy
 from exdirect.benchmark.files import StudyError
-from exdirect.benchmark.names import COMPARE, match_name, matches
+from exdirect.benchmark.names import COMPARE, described, match_name, matches
 from exdirect.benchmark.suites.budgets import Budget
 from exdirect.benchmark.suites.suite import Suite
 from exdirect.support.names import fold
@@ -155,6 +155,8 @@ class _Reader:
                 if not any(matches(name, pattern) for name in self.definitions):
                     match_name(pattern, self.definitions, "suite", f"{where} > {option}")
         known = self.preset.entries.setdefault(entry.key, entry)
+        if known is not entry and described(known.params, id) != described(entry.params, id):
+            raise StudyError(f"{where}: {entry.key!r} is listed earlier with other `params`.")
         for option, value in entry.options.items():
             if known.options.get(option) != value:
                 raise StudyError(
