@@ -247,7 +247,7 @@ def test_the_ticked_pair_is_compared_problem_by_problem(reader, results):
     plain, tuned = (results.outcomes.sample(key, ["even"]).hit for key in ("plain", "tuned"))
     winners = np.select([plain < tuned, tuned < plain], [MARKUP, "tuned"], "tie").tolist()
     assert [row["Winner"] for row in reader.table("winners")] == winners
-    tally = f"Won: {MARKUP} {winners.count(MARKUP)}, tuned {winners.count('tuned')}."
+    tally = f"Problems won: {MARKUP} {winners.count(MARKUP)}, tuned {winners.count('tuned')}."
     assert tally in reader.text("#winners-note")
     [row] = reader.table("duels")
     reader.choose("first", "tuned")

@@ -163,6 +163,8 @@ def _notes(suite: Suite) -> list[str]:
         notes.append("Solvers get COCO's feasible start.")
     if suite.protocol.score:
         notes.append("Any trial counts, by COCO's score: its gap plus the sum of its violations.")
+    if tolerance := suite.protocol.feasibility_tolerance:
+        notes.append(f"A trial is feasible if no constraint is above {tolerance:g}.")
     if suite.tuning is not None:
         notes.append(f"Tuning: {GRADES[suite.tuning]}. {suite.tuning_note}".strip())
     return notes

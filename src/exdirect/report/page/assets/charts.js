@@ -211,7 +211,7 @@ function placementChart({ names, bounds, minimiser, colour, landscape }, trials)
     ...["trial", "feasible"].map((name) => ({ name, sign: "●", color: colour, size: 5 })),
     { name: "infeasible", sign: "○", color: "#555", size: 5, symbol: "circle-open" },
     { name: "failed", sign: "✖", color: "#d55e00", symbol: "x" },
-    { name: "optimum", sign: "◯", color: "black", size: 22, symbol: "circle-open" },
+    { name: "optimum", sign: "◯", color: "red", size: 22, symbol: "circle-open" },
   ];
   const rows = trials.map(([x, y, kind], place) => ({ trial: place + 1, kind, x, y }));
   if (minimiser) rows.push({ trial: null, kind: "optimum", x: minimiser[0], y: minimiser[1] });

@@ -75,7 +75,7 @@ function readTolerance(wanted, suites) {
   const size = (key) => parseFloat(key) || 0;
   const keys = distinct(data.suites.flatMap(own));
   keys.sort((a, b) => a.endsWith("%") - b.endsWith("%") || size(b) - size(a));
-  const general = { [AS_REPORTED]: "as in the report", [ALL_TARGETS]: "all targets" };
+  const general = { [AS_REPORTED]: "as reported", [ALL_TARGETS]: "all targets" };
   const describe = (key) => [key, general[key] ?? key];
   return offered("tolerance", wanted, [...Object.keys(general), ...keys], describe);
 }

@@ -43,7 +43,7 @@ function aboutOf(parts) {
 /** Names the solvers or suites that have a reason, in a sentence for each reason. */
 function leftOut(items, reasonOf, words = "Left out") {
   const groups = [...groupBy(items, reasonOf)].filter(([reason]) => reason);
-  const names = (own) => own.map((item) => item.label ?? item.name).join(", ");
+  const names = (own) => own.map((item) => item.label ?? item.name).join("; ");
   return joined(groups.map(([reason, own]) => `${words} (${reason}): ${names(own)}.`));
 }
 
@@ -179,7 +179,9 @@ function showPair({ solvers }, { scope, first, second }) {
   const won = (solver) => showTrials(problems.filter(({ winner }) => winner === solver).length);
   const tally = pair.map((solver) => `${solver.label} ${won(solver)}`).join(", ");
   const notes = [
-    second ? `Won: ${tally}. Ties: ${won(null)}.` : "Tick two solvers that ran these problems.",
+    second
+      ? `Problems won: ${tally}. Ties: ${won(null)}.`
+      : "Tick two solvers that ran these problems.",
     leftOut(pair, (solver) => absence(scope, solver), "Only shared problems count"),
   ];
   const rows = problems.map(({ suite, name, erts, winner }) => [
