@@ -29,13 +29,13 @@ def pictures(results: View, reproduction: Reproduction | None) -> dict[str, list
 def _replayed(results: View, replay: Replay) -> Json:
     request, line = replay.request, results.styles[replay.request.solver]
     seed = f", seed {request.seed}" if results.study.solver(request.solver).random else ""
-    picture = {"title": line.label + seed, "remark": fault_of(replay), "trials": []}
+    picture: Json = {"title": line.label + seed, "remark": fault_of(replay), "trials": []}
     if not len(replay.trials):
         return picture
     shown = shown_columns(replay)
     if len(replay.bounds) > 2:
         picture["remark"] += f" This is a projection from {len(replay.bounds)} variables."
-    points = np.where(np.isfinite(replay.trials), replay.trials, None)[:, shown].tolist()
+    points = np.ma.masked_invalid(replay.trials[:, shown]).tolist()
     kinds = np.select([replay.failed, replay.feasible], ["failed", "feasible"], "infeasible")
     grids = replay.landscape and [np.transpose(g) if shown[0] else g for g in replay.landscape]
     bounds = [[*replay.bounds, None][column] for column in shown]
@@ -69,6 +69,6 @@ def _landscape(objective: np.ndarray, violation: np.ndarray) -> Json:
     ranks = np.searchsorted(np.sort(objective, axis=None), objective) * 1000 // objective.size
     rounded = np.vectorize(lambda value: float(f"{value:.3g}"))(np.nan_to_num(violation, nan=1))
     return {
-        "height": np.where(np.isfinite(objective), ranks, None).tolist(),
+        "height": np.ma.masked_where(~np.isfinite(objective), ranks).tolist(),
         "violation": rounded.clip(-1e30, 1e30).tolist(),
     }
