@@ -145,6 +145,17 @@ def test_a_table_has_every_solver_or_names_it_as_left_out(uneven, section):
             assert all(key in part for key in ("slow", "picky"))
 
 
+def test_awkward_names_of_suites_and_problems_lose_nothing(invent, tmp_path):
+    suites = [invent.suite("s", "other", ["mean", "b"]), invent.suite("s-2", "other", ["c"])]
+    solvers = [invent.solver(key) for key in "vwxyz"]
+    summary = invent.summary({"main": (solvers, suites)}, lambda s, c, p, _: 10 * len(p))
+    Output(tmp_path).add(by_problem, View(summary, read_settings(figures={"width": 2.5})))
+    numbers = pd.read_csv(tmp_path / "tables" / "trials-s.csv")
+    assert numbers["v"].tolist() == [40, 10, 2, 25, 25]
+    assert "s-2: trials" in (tmp_path / "tables" / "trials-s-2.tex").read_text()
+    assert (tmp_path / "tables" / "trials-s-part-2.tex").exists()
+
+
 NEW_SECTION = """
 import pandas as pd
 from exdirect.report.output import Table

@@ -95,6 +95,7 @@ class Output:
         self._folder = folder
         self._formats = list(dict.fromkeys(["pdf", *settings.formats]))
         self._width = settings.width
+        self._names: set[str] = set()
         self._written: set[Path] = set()
 
     def say(self, name: str, *sentences: str) -> None:
@@ -106,7 +107,9 @@ class Output:
         """Write all that a file of `sections`, or the like, offers."""
         for name, draw in offered("figures", [section], results).items():
             self.figure(name, *draw())
-        for name, make in offered("tables", [section], results).items():
+        tables = offered("tables", [section], results)
+        self._names.update(tables)
+        for name, make in tables.items():
             self.table(name, make())
         if hasattr(section, "findings"):
             section.findings(results, self)
@@ -149,14 +152,17 @@ class Output:
         self._write(FINDINGS, "\n".join([GLYPH_COMMANDS, *lines, ""]))
 
     def _files(self, kind: str, name: str, parts: Sequence[object]) -> list[str]:
-        files = [name if n == 1 else f"{name}-{n}" for n in range(1, len(parts) + 1)]
+        """Later parts are NAME-2 and so on, but NAME-part-2 where a suite has taken such a name."""
+        numbers = range(2, len(parts) + 1)
+        stem = f"{name}-part" if any(f"{name}-{n}" in self._names for n in numbers) else name
+        files = [name, *(f"{stem}-{n}" for n in numbers)][: len(parts)]
         self.say(f"{kind}:{name}", ",".join(files))
         return files
 
     def _path(self, kind: str, file: str, suffix: str) -> Path:
         path = self._folder / f"{kind}s" / f"{file}.{suffix}"
         if path in self._written:
-            raise StudyError(f"Two {kind}s would be saved as {path}. Rename a suite or experiment.")
+            raise StudyError(f"Two {kind}s would be saved as {path}. Rename one of them.")
         path.parent.mkdir(parents=True, exist_ok=True)
         self._written.add(path)
         return path

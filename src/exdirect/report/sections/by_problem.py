@@ -28,6 +28,7 @@ _LETTERS_AN_INCH, _HEADING = 20, 9
 _PUBLISHED_TARGET = Target.of(Kind.RELATIVE, published.CEC_TOLERANCE)
 # DIRECTGOLib gives these another formula or box than CEC 2006 does.
 _RESTATED = {f"cec2006/{name}" for name in ("g02", "g07", "g08", "g12")}
+_TOTALS = ("solved", "mean", "median")
 _STATISTICS = {"best": "min", "median": "median", "worst": "max"}
 
 
@@ -105,19 +106,19 @@ def _trials(results: View, suite: Suite) -> Table:
 
     limited = results.limited(*alone(suite).cases)
     limited |= {key for key in theirs if len(theirs[key]) < len(suite.problems)}
-    footer, numbers = [["solved", ""], ["mean", ""], ["median", ""]], {}
+    footer, numbers = [[name, ""] for name in _TOTALS], {}
     for key, counts in columns.items():
         solved, mean, middle = _totals(list(counts.values()))
         texts = f"{round(solved, 1):g}/{len(counts)}", wording.trials(mean), wording.trials(middle)
         for line, text in zip(footer, texts, strict=True):
             line.append(text + wording.LIMITED if key in limited else text)
-        numbers[key] = {p: c.trials if c.solved else math.inf for p, c in counts.items()}
-        numbers[key] |= {"solved": solved, "mean": mean.value, "median": middle.value}
+        own = [counts.get(problem) for problem in suite.problems]
+        numbers[key] = [c and (c.trials if c.solved else math.inf) for c in own]
+        numbers[key] += [solved, mean.value, middle.value]
         if any(count.runs > 1 for count in counts.values()):
-            numbers[f"{key} (share solved)"] = {p: c.solved / c.runs for p, c in counts.items()}
-    rows = pd.Index([*suite.problems, "solved", "mean", "median"], name="problem")
-    frame = pd.DataFrame(numbers, rows).reset_index()
-    frame.insert(0, "suite", suite.name)
+            numbers[f"{key} (share solved)"] = [c and c.solved / c.runs for c in own] + [None] * 3
+    rows = pd.DataFrame({"suite": suite.name, "problem": [*suite.problems, *_TOTALS]})
+    frame = pd.concat([rows, pd.DataFrame(numbers, dtype=float)], axis=1)
 
     notes = ["> An unsolved run counts as its budget."]
     if any(count.runs > 1 for counts in ours.values() for count in counts.values()):

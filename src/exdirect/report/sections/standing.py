@@ -128,13 +128,8 @@ def _summary(results: View, origin: Pool, places: list[Place]) -> str:
     verdicts = [place.duel.verdict for place in ranked if place.duel]
     better, worse = verdicts.count("better"), verdicts.count("worse")
     if len(origin.suites) == 1:
-        test = (
-            "clearly better than"
-            if better
-            else "clearly worse than"
-            if worse
-            else "not clearly different from"
-        )
+        clear = {"better": "clearly better than", "worse": "clearly worse than"}
+        test = clear.get(verdicts[0], "not clearly different from")
         rank = f"{'shared rank' if ranked[0].is_shared else 'rank'} {ranked[0].rank}"
         return f"On {origin.phrase}, {subject} has {rank}, and is {test} the best other solver."
     noun = "further suite" if results.origins[1:] else "suite"
