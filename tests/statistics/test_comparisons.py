@@ -104,6 +104,15 @@ def test_with_equal_seeds_the_test_and_its_interval_are_scipys(seeds):
     assert duel.interval == pytest.approx(tuple(expected.confidence_interval()))
 
 
+def test_a_function_counts_once_however_many_problems_it_has():
+    own, other = np.random.default_rng(0).integers(1, BUDGET, (2, 40, 1))
+    function = np.minimum(np.arange(40), 9)
+    ours, theirs = (replace(sample(hits), function=function) for hits in (own, other))
+    means = (np.bincount(function, s.scores) / np.bincount(function) for s in (ours, theirs))
+    duel = stats.head_to_head(ours, {"rival": theirs})["rival"]
+    assert duel.p == pytest.approx(ttest_rel(*means).pvalue)
+
+
 def test_one_seed_that_shows_no_rare_success_is_not_called_worse():
     once, often = sample([[None]] * 12), sample([[9, *[None] * 14]] * 12)
     duel = stats.head_to_head(once, {"often": often})["often"]

@@ -21,7 +21,7 @@ class Duel(NamedTuple):
         own: The solver's ERT on each, infinite if unsolved. `rival` has the peer's.
         wins: On how many functions the solver's score is higher; and so `ties` and `losses`.
         p: The p-value of the paired t test, and `p_adjusted` the same after Holm's correction.
-        effect: The solver's score less the peer's. Its `interval` is for this pair alone.
+        effect: The solver's mean gain in score per function. Its `interval` is for this pair alone.
     """
 
     problems: list[str]

@@ -55,36 +55,35 @@ class Difference(NamedTuple):
         return Interval(max(low, -1.0), min(high, 1.0))
 
 
-def difference(first: Sample, own: np.ndarray, second: Sample, other: np.ndarray) -> Difference:
-    """Of the entries' values. Where the functions weigh alike, this is SciPy's `ttest_rel`.
+def difference(
+    first: Sample, own: np.ndarray, second: Sample, other: np.ndarray, *, by_problem: bool = False
+) -> Difference:
+    """Of the entries' values. Each function counts once, as in SciPy's `ttest_rel`.
 
-    Otherwise the error is the cluster-robust one, with Kish's effective number of functions.
+    If they count `by_problem`, the error is the jackknife's, with Kish's effective number.
     """
     means, weights = first.function_means(own)
-    gains, shares = means - second.function_means(other)[0], weights / weights.sum()
+    gains, count = means - second.function_means(other)[0], len(means)
+    shares = weights / weights.sum() if by_problem else np.full(count, 1 / count)
     value = float(shares @ gains)
-    error = math.sqrt(np.sum((shares * (gains - value)) ** 2 / np.maximum(1 - shares, TIE)))
+    shifts = shares * (gains - value) / np.maximum(1 - shares, TIE)
+    error = math.sqrt(shifts @ shifts * (count - 1) / count)
     wins, losses = int(np.count_nonzero(gains > TIE)), int(np.count_nonzero(gains < -TIE))
-    noise = math.sqrt(_seed_variance(first, own, second, other)) / weights.sum()
+    # A few seeds often show none of a solver's rare successes or failures, which misleads the t
+    # test. `noise` is the error that they would have if they varied as the runs of both do.
+    n, m, noise = first.seeds_by_problem, second.seeds_by_problem, 0.0
+    if (uneven := n != m).any():
+        scale = shares / weights
+        squares = _squares(first, own, scale) + _squares(second, other, scale)
+        noise = math.sqrt(np.sum(squares[uneven] / ((n + m - 2) * np.minimum(n, m))[uneven]))
     freedom = 1 / (shares @ shares) - 1
-    return Difference(value, error, freedom, noise, wins, len(gains) - wins - losses, losses)
+    return Difference(value, error, freedom, noise, wins, count - wins - losses, losses)
 
 
-def _seed_variance(first: Sample, own: np.ndarray, second: Sample, other: np.ndarray) -> float:
-    """Of the total of the solver with fewer seeds, if its runs vary as those of both do.
-
-    A few seeds often show none of a solver's rare successes or failures, which misleads the t test.
-    """
-    n, m = first.seeds_by_problem, second.seeds_by_problem
-    if not (uneven := n != m).any():
-        return 0.0
-    squares = _squares(first, own) + _squares(second, other)
-    return np.sum(squares[uneven] / ((n + m - 2) * np.minimum(n, m))[uneven])
-
-
-def _squares(sample: Sample, values: np.ndarray) -> np.ndarray:
-    """For each problem, the sum of its runs' squared deviations from their mean."""
-    runs, seeds = np.bincount(sample.run_index, values), sample.seeds_by_problem
+def _squares(sample: Sample, values: np.ndarray, scale: np.ndarray) -> np.ndarray:
+    """For each problem, its runs' squared deviations from their mean, at its function's `scale`."""
+    runs = np.bincount(sample.run_index, values * scale[sample.function_index])
+    seeds = sample.seeds_by_problem
     problem = np.repeat(np.arange(len(seeds)), seeds)
     return np.bincount(problem, (runs - (np.bincount(problem, runs) / seeds)[problem]) ** 2)
 

@@ -119,7 +119,10 @@ def _lead(sample: Sample, peers: Mapping[str, Sample], multiple: float, budgets:
     The upper end is corrected for the number of peers, since the best of many is partly lucky.
     """
     own = _reached(sample, multiple)
-    gains = {key: difference(sample, own, s, _reached(s, multiple)) for key, s in peers.items()}
+    gains = {
+        key: difference(sample, own, other, _reached(other, multiple), by_problem=True)
+        for key, other in peers.items()
+    }
     peer = min(gains, key=lambda key: round(gains[key].value, 12))
     lows = [each.low for gain in gains.values() if (each := gain.interval(1, budgets))]
     highs = [each.high for gain in gains.values() if (each := gain.interval(len(gains), budgets))]

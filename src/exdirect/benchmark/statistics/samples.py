@@ -112,9 +112,13 @@ class Sample:
         """The independent functions' names, sorted."""
         return self._by_function[0]
 
+    @property
+    def function_index(self) -> np.ndarray:
+        return self._by_function[1]
+
     def by_function(self, values: np.ndarray) -> np.ndarray:
         """The sum of the entries' values for each of `functions`."""
-        return np.bincount(self._by_function[1], values)
+        return np.bincount(self.function_index, values)
 
     def function_means(self, values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The weighted mean of the entries' values for each of `functions`, and its weight."""

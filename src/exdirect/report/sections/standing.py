@@ -138,7 +138,7 @@ def _summary(results: View, origin: Pool, places: list[Place]) -> str:
     where = out_of(len(firsts), len(origin.suites), noun)
     if shared := sum(place.is_shared for place in firsts):
         where += f" (jointly on {number(shared)})"
-    if passed := sum(bool(p.duel and p.duel.effect < 0) for p in firsts):
+    if passed := sum(bool(p.best and p.best.limited) for p in firsts if p.others):
         where += f", though on {number(passed)} a solver without a rank is ahead on what it had"
     return (
         f"{subject} ranks first on {where}; it is clearly better than the best other solver on "

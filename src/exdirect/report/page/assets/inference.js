@@ -96,14 +96,15 @@ const signTest = (wins, losses) =>
 
 /** The paired t test on the functions' differences in score; the sign test if few differ. */
 function difference(pairs) {
-  const cells = pairs.map(([own, rival]) => ({ ...own, score: own.score - rival.score }));
-  const [units, whole] = [byFunction(cells), total(cells, "weight")];
-  const effect = meanOf(cells, "score");
+  const cells = pairs.map(([own, rival]) => {
+    return { ...own, score: own.score - rival.score, variance: seedVariance([own, rival]) };
+  });
+  const units = byFunction(cells);
   const gains = units.map((own) => meanOf(own, "score"));
-  const shares = units.map((own) => total(own, "weight") / whole);
-  const variance = sumOf(shares, (share, at) => (share * (gains[at] - effect)) ** 2 / (1 - share));
-  const freedom = 1 / sumOf(shares, (share) => share ** 2) - 1;
-  const [error, noise] = [Math.sqrt(variance), Math.sqrt(sumOf(pairs, seedVariance)) / whole];
+  const [effect, freedom] = [sum(gains) / units.length, units.length - 1];
+  const error = Math.sqrt(sumOf(gains, (gain) => (gain - effect) ** 2) / freedom / units.length);
+  const variance = sumOf(units, (own) => total(own, "variance") / total(own, "weight") ** 2);
+  const noise = Math.sqrt(variance) / units.length;
   const [wins, losses] = [1, -1].map((sign) => gains.filter((gain) => sign * gain > TIE).length);
   const areFew = wins + losses < data.fewestFunctions;
   const [t, z] = [error, noise].map((spread) => effect / Math.max(spread, TIE));
