@@ -23,14 +23,14 @@ def bowl(x):
     return float((x[0] - 0.3) ** 2 + 5 * (x[1] - x[0] - 0.2) ** 2)
 
 
-def run(solver, problem, budget, tolerance=1e-4, kind="absolute"):
+def run(solver, problem, budget, tolerance=1e-4, kind="absolute", **params):
     """The hit, or 0, and the points tried."""
     module, points = pytest.importorskip(f"exdirect.solvers.{solver}"), []
     meter = Meter(
         problem, budget, [Target.of(kind, tolerance)], on_trial=lambda x, *_: points.append(x)
     )
     with contextlib.suppress(Stop):
-        module.solve(meter.task(), 1)
+        module.solve(meter.task(), 1, **params)
     assert meter.status == "ok", meter.message
     return meter.counts[1], np.array(points)
 
@@ -76,6 +76,11 @@ def test_the_first_model_is_built_around_a_guess_near_the_bounds(solver):
     assert (~np.isclose(points, [-0.97, 2.6])).sum(axis=1).tolist() == [0, 1, 1, 1, 1]
 
 
+def test_cobyqa_can_try_the_guess_and_then_start_where_scipy_moves_it():
+    points = run("cobyqa", Problem(bowl, BOX, x0=[-0.97, 2.5]), 2, move_guess=True)[1]
+    np.testing.assert_allclose(points, [[-0.97, 2.5], [-1, 2.2]])
+
+
 @pytest.mark.parametrize("solver", [*LOCAL, *SAMPLING, "ags"])
 def test_failed_first_trials_do_not_pass_for_good_ones(solver):
     problem = Problem(lambda x: 1e3 + bowl(x - 1.2) if x[0] > 0.9 else np.nan, BOX, optimum=1e3)
@@ -104,6 +109,12 @@ def test_pybads_restarts_after_a_failed_fit(monkeypatch):
     monkeypatch.setattr(pytest.importorskip("pybads.bads.bads"), "init_and_train_gp", fail)
     with pytest.warns(UserWarning, match="could not fit"):
         assert len(run("pybads", Problem(bowl, BOX), 20)[1]) == 20
+
+
+def test_egobox_restarts_after_a_failed_fit():
+    problem = Problem(lambda x: np.exp(min(700, 100 * bowl(x))), BOX)
+    with pytest.warns(UserWarning, match="GP training failure"):
+        assert len(run("egobox", problem, 8)[1]) == 8
 
 
 def test_a_wrong_option_is_not_taken_for_a_breakdown():

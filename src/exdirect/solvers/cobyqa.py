@@ -6,7 +6,7 @@ random points. The inequalities are tightened by 1e-6, since the method otherwis
 the feasible set. A failed trial counts as worse than all before it.
 """
 
-from functools import cache, partial
+from functools import cache
 
 import numpy as np
 from scipy.optimize import NonlinearConstraint, minimize
@@ -14,7 +14,7 @@ from scipy.optimize import NonlinearConstraint, minimize
 from exdirect.benchmark.task import Array, Task
 from exdirect.solvers._constraints import count_inequalities, equalities, inequalities
 from exdirect.solvers._failures import without_failures
-from exdirect.solvers._starts import first_radii, multistart, starts
+from exdirect.solvers._starts import first_radii, multistart, starts, try_guesses
 
 LABEL = "COBYQA"
 RANDOM = True
@@ -26,14 +26,21 @@ def solve(
     first_radius: float = 0.2,
     last_radius: float = 1e-8,
     margin: float = 1e-6,
+    move_guess: bool = False,
 ) -> None:
-    descend = partial(_descend, first=first_radius, last=last_radius, margin=margin)
+    """With `move_guess`, SciPy moves a start that is near a bound, and the radius stays."""
+    if move_guess:
+        try_guesses(task)
+
+    def descend(task: Task, start: Array) -> None:
+        radii = first_radii(task, start, first_radius, last_radius)
+        radius = first_radius if move_guess else float(radii.min())
+        _minimize(without_failures(task), start, radius, last_radius, margin)
+
     multistart(task, starts(task, np.random.default_rng(seed)), descend)
 
 
-def _descend(task: Task, start: Array, first: float, last: float, margin: float) -> None:
-    task = without_failures(task)
-
+def _minimize(task: Task, start: Array, first: float, last: float, margin: float) -> None:
     # The library can circle on known points up to its own limit on calls. The harness would take
     # that for a solver that is stuck, and end the run before the restart.
     @cache
@@ -47,12 +54,11 @@ def _descend(task: Task, start: Array, first: float, last: float, margin: float)
         ]
     if len(task.equalities):
         limits += [NonlinearConstraint(lambda u: equalities(task, evaluate(*u)[1]), 0, 0)]
-    radius = first_radii(task, start, first, last).min()
     minimize(
         lambda u: evaluate(*u)[0],
         start,
         method="COBYQA",
         bounds=[(0, 1)] * task.dimension,
         constraints=limits,
-        options={"initial_tr_radius": radius, "final_tr_radius": last},
+        options={"initial_tr_radius": first, "final_tr_radius": last},
     )
