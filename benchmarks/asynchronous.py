@@ -1,22 +1,24 @@
-"""Asynchronous trials beside full batches, on a simulated clock.
+"""Asynchronous trials beside full batches: `exdirect speed --only asynchronous busy`.
 
-    python benchmarks/asynchronous.py [row ...]
-
-Eight workers make trials whose durations are log-normal with σ = 1. It is also the table
-`exdirect speed --only asynchronous`.
+Eight workers make trials whose durations are log-normal with σ = 1. For a quick look at some rows
+of the first table: python benchmarks/asynchronous.py gorodetsky-3 gkls-1
 """
 
 import heapq
+import importlib.util
 import math
 import statistics
 import sys
+import time
 import zlib
 from collections.abc import Iterable
-from typing import NamedTuple
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from exdirect import Optimizer
+from exdirect import Optimizer, minimize
 from exdirect.problems import Problem, load
 
 WORKERS, SIGMA, BUDGET = 8, 1.0, 20_000
@@ -87,6 +89,47 @@ def simulated(rows: Iterable[str] = PROBLEMS) -> None:
     busy = np.mean(timings, axis=0)
     print(f"{'workers busy':<28}{busy[0]:>10.0%}{busy[1]:>14.0%}")
     print(f"{'geometric mean':<52}{math.exp(np.log(ratios).mean()):>8.3f}")
+
+
+def _sleeping(median: float, x: Any) -> tuple[float, dict[str, float]]:
+    """A function of four variables. Its extras say when it ran."""
+    start, random = time.monotonic(), np.random.default_rng(zlib.crc32(x.tobytes()))
+    time.sleep(median * random.lognormal(0.0, SIGMA))
+    return load("gkls-5/1").objective(x), {"start": start, "end": time.monotonic()}
+
+
+def _optuna_spans(median: float, trials: int) -> list[tuple[float, float]]:
+    """Its default sampler. Each of its threads hands its trial to a process."""
+    optuna = importlib.import_module("optuna")
+    optuna.logging.set_verbosity(optuna.logging.WARNING)
+    bounds, spans = load("gkls-5/1").bounds.tolist(), []
+
+    def objective(trial: Any) -> float:
+        x = np.array([trial.suggest_float(f"x{i}", *pair) for i, pair in enumerate(bounds)])
+        value, extras = pool.submit(_sleeping, median, x).result()
+        spans.append((extras["start"], extras["end"]))
+        return value
+
+    with ProcessPoolExecutor(WORKERS) as pool:
+        pool.submit(int).result()
+        optuna.create_study().optimize(objective, n_trials=trials, n_jobs=WORKERS)
+    return spans
+
+
+def busy(median: float = 0.2, trials: int = 400) -> None:
+    """Print the share of the time that real processes spend in trials, until the last has begun."""
+    print(f"\n{f'{WORKERS} processes, {trials} trials':<28}{'busy':>10}{'seconds':>14}")
+    run = partial(minimize, bounds=load("gkls-5/1").bounds, max_trials=trials)
+    spans = {}
+    for option in {"batch_size": WORKERS}, {"asynchronous": True}:
+        run(partial(_sleeping, 0.0), **option)  # loads the compiled code
+        table = run(partial(_sleeping, median), workers=WORKERS, **option).trials
+        spans[next(iter(option))] = table[["start", "end"]].to_numpy()
+    if importlib.util.find_spec("optuna"):
+        spans["Optuna"] = np.array(_optuna_spans(median, trials))
+    for name, (starts, ends) in ((name, each.T) for name, each in spans.items()):
+        share = (np.minimum(ends, starts.max()) - starts).sum() / (WORKERS * np.ptp(starts))
+        print(f"{name:<28}{share:>10.0%}{ends.max() - starts.min():>14.1f}")
 
 
 if __name__ == "__main__":

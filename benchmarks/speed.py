@@ -14,12 +14,14 @@ import subprocess
 import sys
 import tempfile
 import time
+import warnings
 from collections.abc import Callable, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import suppress
 from functools import partial
 from typing import Any, NamedTuple
 
+import asynchronous
 import numpy as np
 
 from exdirect import Optimizer, minimize
@@ -33,15 +35,6 @@ OWN_TIME_PROBLEMS = (
     *(f"bbob-constrained-{n}d-f45/1" for n in (2, 5, 10)),
 )
 """Rastrigin's function, whose many minima keep the descents busy; then with constraints."""
-ROUNDS_PROBLEMS = {
-    **{f"gorodetsky-{n}": 5 for n in (1, 3, 7)},
-    **dict.fromkeys(("gkls-1", "gkls-3", "gkls-5", "cgkls-2d", "cgkls-3d"), 10),
-    **{f"cec2006/g{n:02}": 0 for n in (4, 6, 7, 8, 9, 24)},
-    **{f"engineering/{n}": 0 for n in ("spring", "welded-beam", "speed-reducer", "cantilever")},
-    **{f"bbob-{n}d-f{function}": 5 for n in (2, 5) for function in (1, 8, 10, 21)},
-}
-"""Smooth and many-valleyed, with and without constraints, in 2 to 10 variables. A family has its
-number of instances, over which its luck averages out, and then counts as one problem."""
 PAPER_METHODS = ("exdir", "exdir-diag")
 SMALL_RUN = (
     "import exdirect\n"
@@ -218,9 +211,8 @@ def rounds(batch_size: int = 8, budget: int = 20_000) -> None:
     """The rounds that full batches need to reach a target, beside the serial run's trials."""
     _row(f"\nbatch_size={batch_size} ", "serial trials", "rounds", "ratio")
     ratios = []
-    for row, instances in ROUNDS_PROBLEMS.items():
-        names = [f"{row}/{number + 1}" for number in range(instances)] or [row]
-        counts = [_trials_and_rounds(name, batch_size, budget) for name in names]
+    for row in asynchronous.PROBLEMS:
+        counts = [_trials_and_rounds(n, batch_size, budget) for n in asynchronous.names_in(row)]
         serial, batched = map(statistics.geometric_mean, zip(*counts, strict=True))
         ratios.append(batched / serial)
         _row(row, round(serial), round(batched), ratios[-1])
@@ -255,8 +247,7 @@ def start_up(repeats: int) -> None:
 def _trials_and_rounds(name: str, batch_size: int, budget: int) -> tuple[int, int]:
     """A run that misses the target counts with its whole budget."""
     problem = load(name)
-    assert problem.optimum is not None
-    target = problem.optimum.value + 1e-4 * max(1.0, abs(problem.optimum.value))
+    target = asynchronous.target_of(problem)
     run = partial(minimize, problem.evaluate, problem.bounds, constraints=True, target=target)
     serial, batched = (run(max_trials=budget, batch_size=size) for size in (None, batch_size))
     return serial.nfev, math.ceil(batched.nfev / batch_size)
@@ -264,6 +255,7 @@ def _trials_and_rounds(name: str, batch_size: int, budget: int) -> tuple[int, in
 
 def parallel(trials: int = 1000, workers: int = 8, sleep: float = 0.05) -> None:
     """The speed-up of workers on a sleeping function in 4-D, over the sum of its sleeps."""
+    warnings.filterwarnings("ignore", "Most batches")
     problem = load("gkls-5/1")
 
     def slow(x: Any) -> float:
@@ -279,7 +271,7 @@ def parallel(trials: int = 1000, workers: int = 8, sleep: float = 0.05) -> None:
         start = time.perf_counter()
         run(slow, workers=workers)
         speed_up = trials * sleep / (time.perf_counter() - start)
-        _row(method + ", full batches" * bool(size), speed_up)
+        _row(f"{method}, full batches" if size else method, speed_up)
 
 
 def main(only: Sequence[str], trials: float, repeats: int) -> None:
@@ -296,6 +288,8 @@ def main(only: Sequence[str], trials: float, repeats: int) -> None:
         "start-up": partial(start_up, repeats),
         "parallel": parallel,
         "rounds": rounds,
+        "asynchronous": asynchronous.simulated,
+        "busy": asynchronous.busy,
     }
     for name in only:
         tables[name]()

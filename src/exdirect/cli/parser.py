@@ -11,7 +11,16 @@ from typing import Any
 
 import exdirect
 
-_SPEED_TABLES = ("peers", "growth", "own-time", "start-up", "parallel", "rounds")
+_SPEED_TABLES = (
+    "peers",
+    "growth",
+    "own-time",
+    "start-up",
+    "parallel",
+    "rounds",
+    "asynchronous",
+    "busy",
+)
 _STUDY = ("base", "config")
 _OPTIONS: dict[str, dict[str, Any]] = {
     "base": {"type": Path, "default": Path(), "help": "the Snakefile's folder"},
