@@ -35,8 +35,8 @@ class Told:
     def _in_order(self, constraints: Any, count: int) -> Any:
         """Named constraints, as a plain array. g1, g2, … go by their numbers."""
         labels = labels_of(constraints)
-        is_column = (
-            count > 1 and getattr(constraints, "ndim", 2) == 1 and hasattr(constraints, "index")
+        is_column = getattr(constraints, "shape", None) == (count,) and hasattr(
+            constraints, "index"
         )
         if not labels or is_column or not all(isinstance(label, str) for label in labels):
             return constraints

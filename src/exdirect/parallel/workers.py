@@ -81,7 +81,7 @@ def parallel(
             supervised = stack.enter_context(closing(Supervised(picklable, timeout)))
             picklable = PicklableFunction(supervised)
         if isinstance(workers, Executor):
-            yield partial(_run_futures, partial(workers.submit, picklable), _wait)
+            yield partial(_run_futures, lambda x: workers.submit(picklable, x), _wait)
         else:
             yield partial(_run_map, partial(workers, picklable))
 
