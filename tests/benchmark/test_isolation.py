@@ -6,7 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 import pytest
 import studies
-from studies import hits, run, run_of, started, write, write_problem, write_walker
+from studies import hits, run, run_of, started, write, write_problem
 
 from exdirect import compare
 from exdirect.benchmark.files import StudyError
@@ -145,13 +145,17 @@ def test_a_thread_pool_that_was_used_before_compare_is_named():
             compare(["sobol"], problems=problem)
 
 
-def test_a_problems_file_may_use_a_thread_pool_as_it_is_imported():
-    write_walker("walk", "[0.5, 0]")
+@pytest.mark.parametrize(
+    "definition",
+    [
+        "pool = futures.ThreadPoolExecutor(1)\ndef f(x): return pool.submit(sum, x).result()",
+        "os.chdir('problems')\ndef f(x): return x[0] * os.path.exists('line.py')",
+    ],
+)
+def test_a_problems_file_may_start_threads_or_change_folder_as_it_is_imported(definition):
+    write("solvers/walk.py", "def solve(task, seed): task.evaluate_batch([[0.5], [0]])")
+    imports = "import os\nfrom concurrent import futures\nfrom exdirect.problems import Problem\n"
     write(
-        "problems/line.py",
-        "from concurrent.futures import ThreadPoolExecutor\n"
-        "from exdirect.problems import Problem\npool = ThreadPoolExecutor(1)\n"
-        "def f(x): return pool.submit(sum, x).result()\n"
-        "problem = Problem(f, [(0, 1)], optimum=f([0]))\n",
+        "problems/line.py", f"{imports}{definition}\nproblem = Problem(f, [(0, 1)], optimum=f([0]))"
     )
-    assert hits(run(), "walk") == [2, 2, 2]
+    assert hits(run(seeds=2), "walk") == [2] * 6

@@ -311,12 +311,12 @@ def test_a_solver_that_does_not_apply_is_not_started():
         ("task.evaluate([2])", r"left the bounds.*np.clip"),
     ],
 )
-def test_a_failure_is_told_at_once_with_the_command_that_repeats_it(capsys, body, message):
+def test_a_failure_is_told_at_once_with_the_command_that_repeats_it(capfd, body, message):
     edit("solvers/mine.py", "pass", body)
     plan = Plan(overrides={"solvers": ["mine"], "suites": ["line"], "seed": 7})
     write_instances(plan)
     run_batch(plan, *plan.batches(), log=Path("the.log"))
-    told = capsys.readouterr().out
+    told = capfd.readouterr().out
     assert re.search(f"mine: error on line after 0 trials: {message}", told)
     options = "--budget 1000 --seed 0 --preset full --suite line --study-seed 7"
     assert told.count(f"exdirect try mine line {options}") == 1
@@ -330,10 +330,10 @@ def test_a_bare_nan_is_a_failed_trial_even_at_the_centre():
     assert (set(table["status"]), table["hit"].tolist()) == ({"ok"}, [3, 3, 3])
 
 
-def test_long_jobs_show_progress(monkeypatch, capsys):
+def test_long_jobs_show_progress(monkeypatch, capfd):
     monkeypatch.setattr("exdirect.benchmark.running.jobs.PROGRESS_SECONDS", 0)
     run_study(seeds=2)
-    assert "mine: run 2 of 2 (line)" in capsys.readouterr().out
+    assert "mine: run 2 of 2 (line)" in capfd.readouterr().out
 
 
 def test_the_shipped_presets_cover_what_they_promise():

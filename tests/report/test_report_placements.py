@@ -1,17 +1,20 @@
 """A picture of a run's trials shows the run that the study made, and changes no result."""
 
 import shutil
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
 
+from exdirect.benchmark.config.placements import PlacementRequest
 from exdirect.benchmark.files import StudyError
 from exdirect.benchmark.plan.instances import read_instances, write_instances
 from exdirect.benchmark.plan.study import Plan
 from exdirect.benchmark.running.jobs import run_batch
 from exdirect.benchmark.running.replay import replay
+from exdirect.benchmark.suites.protocol import SuiteProtocol
 from exdirect.benchmark.summary.gathering import summarise
 from exdirect.report.options import read_settings
 from exdirect.report.output import Output
@@ -89,6 +92,16 @@ def test_the_picture_is_the_stored_run_and_is_played_once(order):
     numbers = pd.read_csv("drawn/figures/placement-mine-slope-seed1.csv")
     assert numbers[["x1", "x2"]].to_numpy().ravel() == pytest.approx(calls[1, :40], abs=1e-15)
     assert stored_files() == before
+
+
+def test_a_replay_is_feasible_where_its_suite_says(finished, order):
+    summary = finished[1]
+    (suite,) = summary.study.suites
+    lenient = replace(suite, protocol=SuiteProtocol(feasibility_tolerance=0.255))
+    summary = replace(summary, study=replace(summary.study, suites=(lenient,)))
+    (played,) = replay(Plan(ROOT, CONFIG), summary, [PlacementRequest("mine", "slope")], 300)
+    assert played.feasible.tolist() == (played.trials[:, 0] >= 0.245).tolist()
+    assert played.landscape is None or (np.array(played.landscape[1][0]) > 0).sum() == 25
 
 
 def test_a_solver_edited_since_is_not_passed_off_as_the_stored_run(order):

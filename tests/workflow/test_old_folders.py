@@ -1,4 +1,4 @@
-"""Study folders that releases 1 and 2 laid out, from those releases' own commits."""
+"""Study folders that earlier releases laid out, from those releases' own commits."""
 
 import io
 import json
@@ -22,16 +22,19 @@ def contents(folder):
     return {f.relative_to(folder): f.read_bytes() for f in folder.rglob("*") if f.is_file()}
 
 
-@pytest.fixture(scope="module", params=["0047f37", "21ae6ad"])
-def lay_out(request, tmp_path_factory):
+def released(commit, source):
     """That release's `exdirect init`."""
-    archive = subprocess.run(["git", "archive", request.param], cwd=ROOT, capture_output=True)
+    archive = subprocess.run(["git", "archive", commit], cwd=ROOT, capture_output=True)
     if archive.returncode:
         pytest.skip("the releases' commits are not in this copy")
-    source = tmp_path_factory.mktemp("release")
     with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
         files.extractall(source, filter="data")
     return runpy.run_path(str(next(source.glob("src/**/scaffold.py"))))["lay_out"]
+
+
+@pytest.fixture(scope="module", params=["0047f37", "21ae6ad"])
+def lay_out(request, tmp_path_factory):
+    return released(request.param, tmp_path_factory.mktemp("release"))
 
 
 @pytest.fixture
@@ -65,6 +68,11 @@ def test_an_old_folder_stops_and_after_the_upgrade_makes_its_report(old, capsys)
     old.run("--cores", "2", "--config", "preset=mine")
     pages = PdfReader(old.path / "results/mine/report.pdf").pages
     assert "Our own caveat" in "".join(page.extract_text() for page in pages)
+
+
+def test_a_folder_of_release_3_needs_no_step(study_folder, tmp_path):
+    old = study_folder(tmp_path / "old", released("b68b177", tmp_path / "release"))
+    assert "typeset" in old.run("--dry-run", "--config", "preset=smoke")
 
 
 def test_an_unedited_folder_becomes_a_new_one_however_it_was_saved(old, study):

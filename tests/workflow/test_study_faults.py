@@ -35,6 +35,13 @@ import ctypes
 def solve(task, seed):
     return ctypes.string_at(0) if seed % 2 else 1 / 0
 """
+PLANE = """\
+import os
+from exdirect.problems import Problem
+
+slope = float(os.environ["SLOPE"])
+problem = Problem(lambda x: slope * x[0], [(0, 1)] * 2)
+"""
 
 
 def lay_out(study):
@@ -115,6 +122,20 @@ def test_touching_deletes_no_run_and_deleting_the_output_deletes_all(study):
     study.run("summary", "--config", "preset=mine")
     seeds = study.read("done").split()
     assert (len(seeds), seeds[:6]) == (12, seeds[6:])
+
+
+def test_a_problem_that_changes_unseen_makes_its_runs_due_but_a_redraw_evaluates_nothing(
+    study, monkeypatch
+):
+    lay_out(study)
+    study.write("config/full.yaml", "solvers: [noted]\nsuites: [plane]\nbudget: 3")
+    study.write("problems/plane.py", PLANE)
+    monkeypatch.setenv("SLOPE", "1")
+    study.run(TABLES)
+    monkeypatch.setenv("SLOPE", "2")
+    assert "run_noted" in study.run(TABLES, "--dry-run")
+    monkeypatch.delenv("SLOPE")
+    assert "run_noted" not in study.run("figures", "--dry-run")
 
 
 def test_a_missing_library_stops_the_study_before_any_job(study):

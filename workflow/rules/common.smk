@@ -4,6 +4,7 @@ import os
 import shlex
 import sys
 
+from snakemake.cli import get_argument_parser
 from snakemake.exceptions import WorkflowError
 from snakemake.utils import available_cpu_count
 
@@ -24,9 +25,10 @@ def plainly(function, *arguments):
 
 plainly(require_fork)
 os.environ.update(avx2_environment(), EXDIRECT_PYTHON=sys.executable)
-# Neither a redraw nor a cluster's job decides which runs are due.
-TARGETS = workflow.dag_settings and set(workflow.dag_settings.targets)
-MAY_RUN = workflow.is_main_process and TARGETS not in (None, {"figures"})
+# Neither a redraw nor a cluster's job decides which runs are due. Snakemake tells a workflow its
+# targets only after reading it.
+REDRAW = "figures" in sys.argv and get_argument_parser().parse_known_args()[0].targets == ["figures"]
+MAY_RUN = workflow.is_main_process and not REDRAW
 # Snakemake has merged --configfile into `config`, and so lost which keys are a preset's own.
 GIVEN = workflow.config_settings
 STUDY = plainly(StudyRules, workflow.basedir, GIVEN.configfiles, GIVEN.config or {}, MAY_RUN)

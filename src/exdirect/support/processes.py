@@ -131,7 +131,9 @@ def in_child(work: Callable[[], T]) -> T:
 def _live(serve: Callable[..., object], arguments: tuple[Any, ...], connection: Any) -> None:
     global _starting
     _starting = threading.Lock()  # It was held at the fork.
-    start_session()
+    if hasattr(os, "setsid"):
+        os.setsid()
+    threading.Thread(target=_watch, args=(os.getppid(),), daemon=True).start()
     try:
         serve(*arguments, connection)
     except Exception as error:
@@ -144,15 +146,6 @@ def _live(serve: Callable[..., object], arguments: tuple[Any, ...], connection: 
             raised = _Raised(RuntimeError(f"{type(error).__name__}: {error}"), trace)
         with suppress(OSError):
             connection.send(raised)
-
-
-def start_session() -> int | None:
-    """The first call in a child. `Popen` has `start_new_session=True` for it."""
-    if hasattr(os, "setsid"):
-        os.setsid()
-    watcher = threading.Thread(target=_watch, args=(os.getppid(),), daemon=True)
-    watcher.start()
-    return watcher.native_id
 
 
 def _watch(parent_id: int) -> None:

@@ -69,8 +69,8 @@ class OwnProblems:
         from exdirect.problems import Problem
 
         path = self.files[stem]
-        module = import_file(path)
-        if self._is_family(path):
+        is_family, module = self._is_family(path), import_file(path)  # It may change the folder.
+        if is_family:
             members = named_problems(module.problems, f"{path}: `problems`")
             return {f"{stem}/{name}": problem for name, problem in members.items()}
         if isinstance(getattr(module, "problems", None), Iterable) and hasattr(module, "problem"):

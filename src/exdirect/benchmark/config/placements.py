@@ -21,7 +21,7 @@ class PlacementRequest:
     @property
     def name(self) -> str:
         words = re.findall("[a-z0-9]+", f"placement {self.solver} {self.problem}".lower())
-        return "-".join(words)[:120] + f"-seed{self.seed}" * bool(self.seed)
+        return "-".join(words)[:120] + (f"-seed{self.seed}" if self.seed else "")
 
 
 @dataclass(eq=False)
@@ -32,7 +32,8 @@ class Replay:
         name: That of its figure.
         wanted: The number of trials that it should have.
         trials: A row per trial: its coordinates, the objective and the violation.
-        landscape: The objective and the violation on a grid, for a cheap problem in two variables.
+        landscape: For a cheap problem in two variables, the objective on a grid, and by how much
+            the largest constraint value exceeds the tolerance.
         ended: It was not cut short.
         agrees: Whether it has the stored records; None if none were stored.
         error: Why it has no trials.
@@ -46,6 +47,7 @@ class Replay:
     names: list[str] = field(default_factory=list)
     minimiser: list[float] | None = None
     landscape: list[Any] | None = None
+    feasibility_tolerance: float = 0.0
     ended: bool = False
     agrees: bool | None = None
     error: str = ""
@@ -64,4 +66,4 @@ class Replay:
 
     @property
     def feasible(self) -> np.ndarray:
-        return ~self.failed & (self.violation <= 0)
+        return ~self.failed & (self.violation <= self.feasibility_tolerance)

@@ -5,7 +5,7 @@ import inspect
 import itertools
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from functools import partial
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
 
@@ -70,7 +70,12 @@ class Solver:
 
     def load(self) -> Solve:
         """Its function `solve`."""
-        return self.function or import_file(self.path).solve
+        return self.function or self._solve_in_file
+
+    @cached_property
+    def _solve_in_file(self) -> Solve:
+        """Kept, since a problem's file may change the working directory."""
+        return import_file(self.path).solve
 
     def obstacle(self, dimension: int, n_constraints: int) -> str | None:
         """Why the solver does not apply to such a problem, if it does not."""

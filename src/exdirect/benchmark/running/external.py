@@ -58,8 +58,8 @@ def serve_evaluations(load_problem: Callable[[str], Problem]) -> None:
                 streams[name] = Noise(problem, protocol, _noise_seed(int(noisy[2]), point))
             if not noisy and problem.noise is not None:
                 raise ValueError("this problem has noise, so name it as its task does")
-        except ValueError as error:
-            raise StudyError(f"Request {number}, {line.strip()!r}: {error}") from None
+        except Exception as error:
+            raise StudyError(f"Request {number}, {line.strip()!r}: {error!r}") from None
         value = streams[name].observed(value) if noisy else value
         print(_join([value, *constraints.tolist()]), flush=True)
 

@@ -23,8 +23,8 @@ _INERT = ("exdirect.", "numba.", "numpy.", "scipy.")
 _TWISTER_STATE = ctypes.c_uint32 * 625  # its key and its position
 
 
-def seed_generators(seed: int) -> None:
-    """A solver that draws from the global generators is as repeatable as one that uses `seed`."""
+def seed_generators(seed: int = 0) -> None:
+    """Make repeatable what a solver draws from the global generators, in a run or on its import."""
     random.seed(seed)
     np.random.seed(seed)
 

@@ -5,7 +5,7 @@ import math
 import os
 import platform
 import time
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 from itertools import groupby
 from pathlib import Path
@@ -76,31 +76,28 @@ def failure_of(key: str, outcome: Outcome) -> str:
     return f"{key}: {outcome.status} on {outcome.problem} after {spent}: {outcome.message}"
 
 
+@dataclass
 class _Job:
     """Tells of its progress now and then, and at once of its first failure of each kind."""
 
-    def __init__(
-        self,
-        plan: Plan,
-        journal: Journal,
-        listed: external.TrialList | None,
-        n_runs: int,
-        log: Path | None,
-    ) -> None:
-        self.outcomes: list[Outcome] = []
-        self.used: Dependencies = {}
-        self._plan, self._journal, self._listed = plan, journal, listed
-        self._n_runs, self._log, self._last_told = n_runs, log, time.monotonic()
+    plan: Plan
+    journal: Journal
+    listed: external.TrialList | None
+    n_runs: int
+    log: Path | None
+    outcomes: list[Outcome] = field(default_factory=list)
+    used: Dependencies = field(default_factory=dict)
+    last_told: float = field(default_factory=time.monotonic)
 
     def finish(self, runs: list[Run]) -> tuple[list[Outcome], Dependencies]:
         """In a process of its own, so that what one file of problems uses is told from the rest."""
-        plan, done, listed = self._plan, len(self.outcomes), self._listed
+        plan, done, listed = self.plan, len(self.outcomes), self.listed
         solver = Path(external.__file__) if listed else runs[0].entry.solver.path
         observer = Observer(plan.dependencies, Path(supervisor.__file__), solver)
         played = {run: listed.as_run(run) if listed else run for run in runs}
         with supervisor.Supervisor(list(played.values())) as runner:
             for name, group in groupby(runs, lambda run: run.name):
-                size, is_new = self._journal.path.stat().st_size, False
+                size, is_new = self.journal.path.stat().st_size, False
                 for run in group:
                     self._tell_progress(run, 0)
                     if (outcome := self._from_journal(run)) is None:
@@ -109,37 +106,37 @@ class _Job:
                         if listed:
                             outcome = listed.amend(run, outcome)
                         elif not run.obstacle:
-                            self._journal.add(outcome, observer.dependencies())
+                            self.journal.add(outcome, observer.dependencies())
                     self._tell_failure(run, outcome)
                     self.outcomes.append(outcome)
                 try:
                     behaviour.confirm(plan, [name] if is_new else [])
                 except StudyError:
-                    os.truncate(self._journal.path, size)  # No one knows which values they saw.
+                    os.truncate(self.journal.path, size)  # No one knows which values they saw.
                     raise
         return self.outcomes[done:], self.used | observer.dependencies()
 
     def _from_journal(self, run: Run) -> Outcome | None:
-        for earlier, used in () if run.obstacle else self._journal.outcomes(run.key):
-            if self._plan.dependencies.hold(used) and (outcome := _toward_targets(earlier, run)):
+        for earlier, used in () if run.obstacle else self.journal.outcomes(run.key):
+            if self.plan.dependencies.hold(used) and (outcome := _toward_targets(earlier, run)):
                 self.used |= used
                 return outcome
         return None
 
     def _tell_progress(self, run: Run, trials: int) -> None:
-        if time.monotonic() - self._last_told >= PROGRESS_SECONDS:
-            self._last_told = time.monotonic()
-            place = f"run {len(self.outcomes) + 1} of {self._n_runs} ({run.name})"
+        if time.monotonic() - self.last_told >= PROGRESS_SECONDS:
+            self.last_told = time.monotonic()
+            place = f"run {len(self.outcomes) + 1} of {self.n_runs} ({run.name})"
             print(f"{run.entry.key}: {place}, {trials} trials so far", flush=True)
 
     def _tell_failure(self, run: Run, outcome: Outcome) -> None:
         if not outcome.failed or any(each.status == outcome.status for each in self.outcomes):
             return
         lines = [failure_of(run.entry.key, outcome), *outcome.error.splitlines()]
-        if self._log is not None:
-            lines.append(f"Output in {self._log}")
-        if not self._listed:
-            preset, place = self._plan.preset, (outcome.suite, run.name, run.replicate, run.budget)
+        if self.log is not None:
+            lines.append(f"Output in {self.log}")
+        if not self.listed:
+            preset, place = self.plan.preset, (outcome.suite, run.name, run.replicate, run.budget)
             command = command_to_repeat(preset.given, preset.seed, run.entry.key, *place)
             lines.append(f"To repeat it: {command}")
         print("\n  ".join(lines), flush=True)

@@ -25,8 +25,8 @@ from exdirect.benchmark.plan.run import Run, derive_seed
 from exdirect.benchmark.plan.study import Plan
 from exdirect.benchmark.running.external import TrialList
 from exdirect.benchmark.running.foreground import Trace, run_once
+from exdirect.benchmark.running.isolation import seed_generators
 from exdirect.benchmark.summary.folder import Summary
-from exdirect.problems import Problem
 from exdirect.support.names import unknown
 from exdirect.support.processes import Child, Ended
 
@@ -141,7 +141,9 @@ def _play(plan: Plan, summary: Summary, wanted: _Wanted, deadline: float, connec
     with wanted.file.with_name(f"{wanted.replay.name}.log").open("w") as log:
         for stream in (1, 2):
             os.dup2(log.fileno(), stream)
+    seed_generators()
     run = _run_of(plan, summary, wanted.row)
+    run.entry.solver.load()
     problem = run.problem
     for variable in wanted.replay.request.variables:
         if isinstance(variable, str) and variable not in problem.names:
@@ -157,12 +159,13 @@ def _play(plan: Plan, summary: Summary, wanted: _Wanted, deadline: float, connec
             "bounds": problem.bounds.tolist(),
             "names": problem.names,
             "minimiser": None if optimum is None or optimum.x is None else optimum.x.tolist(),
+            "feasibility_tolerance": trace.feasibility_tolerance,
             "ended": ended,
             "agrees": _agrees(trace, wanted, run.noisy) if trace.trials else None,
         }
         _write(wanted, **fields)
         with contextlib.suppress(Exception):
-            _write(wanted, **fields, landscape=_landscape(problem) if ended else None)
+            _write(wanted, **fields, landscape=_landscape(run) if ended else None)
         connection.send(None)
         os._exit(0)
 
@@ -204,8 +207,9 @@ def _agrees(trace: Trace, wanted: _Wanted, noisy: bool) -> bool | None:
     return np.allclose(standing, due["objective"], rtol=_ROUNDING, atol=0)
 
 
-def _landscape(problem: Problem) -> list[Any] | None:
+def _landscape(run: Run) -> list[Any] | None:
     """The objective and the violation on a grid, for a cheap problem in two variables."""
+    problem = run.problem
     seconds: list[float] = []
     while problem.dimension == 2 and len(seconds) < 3 and sum(seconds) < 100 * _CHEAP_SECONDS:
         start = time.perf_counter()
@@ -216,5 +220,6 @@ def _landscape(problem: Problem) -> list[Any] | None:
     axes = np.meshgrid(*(np.linspace(low, high, _GRID) for low, high in problem.bounds))
     with np.errstate(all="ignore"):
         objective, constraints = problem.evaluate_batch(np.reshape(axes, (2, -1)).T)
-    violation = constraints.max(axis=1) if constraints.shape[1] else -np.ones(len(objective))
+    excess = constraints - run.protocol.feasibility_tolerance
+    violation = excess.max(axis=1) if excess.shape[1] else -np.ones(len(objective))
     return np.reshape([objective, violation], (2, _GRID, _GRID)).tolist()

@@ -59,7 +59,7 @@ class Supervisor:
         """`tick` often gets the number of trials so far. A problem's fault raises a StudyError."""
         if run.obstacle:
             return run.outcome("not-applicable", run.obstacle)
-        isolation.seed_generators(0)  # for a module that draws as it is imported
+        isolation.seed_generators()
         run.entry.solver.load()
         if _is_isolated(run) and not run.instance.get("starts_threads"):
             run.load(run.name)

@@ -17,6 +17,7 @@ from exdirect.benchmark.plan.description import check
 from exdirect.benchmark.plan.run import Run
 from exdirect.benchmark.plan.study import Plan
 from exdirect.benchmark.running.foreground import Trace, run_once
+from exdirect.benchmark.running.isolation import seed_generators
 from exdirect.support.names import counted
 
 PLOT_FORMATS = ("eps", "jpeg", "jpg", "pdf", "png", "svg")
@@ -42,6 +43,7 @@ def try_solver(
         _check_plot(plot)
     given = dict(map(parse_parameter, params))
     plan = _plan(preset, study_seed)
+    seed_generators()
     run = choose_run(plan, solver, problem, seed=seed, budget=budget, suite=suite, params=given)
     if plan.is_sampled(run.name) or not plan.is_own(run.name):
         check(run.problem, run.name)
@@ -61,11 +63,8 @@ def try_solver(
 
 def _plan(preset: str | None, seed: int | None) -> Plan:
     """The study in the working directory, or else the one that comes with the package."""
-    if preset is None:
-        presets = named_files([Path("config")], (".yaml", ".yml"))
-        preset = (
-            DEFAULT_PRESET if DEFAULT_PRESET in presets else next(iter(presets), DEFAULT_PRESET)
-        )
+    presets = named_files([Path("config")], (".yaml", ".yml")) or [DEFAULT_PRESET]
+    preset = preset or min(presets, key=lambda name: name != DEFAULT_PRESET)
     return Plan(Path(), {"preset": preset} | ({} if seed is None else {"seed": seed}))
 
 

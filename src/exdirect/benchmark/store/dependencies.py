@@ -31,22 +31,29 @@ from exdirect.benchmark.files import StudyError, write_text
 Dependencies = dict[str, str | None]
 
 _EVENTS = {"open", "import", "os.rename", "ctypes.dlopen", "os.system", "subprocess.Popen"}
-_CACHE = re.compile(r"/(__pycache__|\.?matplotlib|[^/]*\.(dist|egg)-info)/|\.nb[ci]$")
+_CACHE = re.compile(
+    r"/(__pycache__|\.(cache/|config/)?matplotlib|[^/]*\.(dist|egg)-info)/|\.nb[ci]$"
+)
 
 
 class DependencyFiles:
     """A folder with the dependencies of each result, by the result's name."""
 
     def __init__(self, folder: Path) -> None:
-        self._folder = folder
+        self._folder, self._root = folder, Path.cwd()
         # Snakemake has the working directory on its path, and a job has not.
-        self._path = [each for each in sys.path if Path(each).absolute() != Path.cwd()]
+        self._path = [each for each in sys.path if Path(each).absolute() != self._root]
         self._first_state = cache(self.state)
+
+    def name_of(self, file: Path) -> str:
+        if file.is_relative_to(PACKAGE):
+            return f"package:{file.relative_to(PACKAGE).as_posix()}"
+        return f"file:{file.relative_to(self._root) if file.is_relative_to(self._root) else file}"
 
     def state(self, dependency: str) -> str | None:
         kind, _, name = dependency.partition(":")
         if kind != "import":
-            return file_fingerprint(PACKAGE / name if kind == "package" else Path(name))
+            return file_fingerprint((PACKAGE if kind == "package" else self._root) / name)
         for finder in sys.meta_path:
             path = self._path if finder is importlib.machinery.PathFinder else None
             if (spec := finder.find_spec(name, path)) and spec.origin:
@@ -87,7 +94,8 @@ class Observer:
     """
 
     def __init__(self, files: DependencyFiles, *roots: Path) -> None:
-        self._state, self._loaded = files.state, set(loaded_files())
+        self._state, self._name_of = files.state, files.name_of
+        self._loaded = set(loaded_files())
         self._used: Dependencies = {}
         self._dates: dict[Path, int] = {}  # of the user's files among those, when last looked at
         self._rewritten: Counter[Path] = Counter()
@@ -112,12 +120,13 @@ class Observer:
                 self._rewritten[file] += 2 if written else 1
             else:
                 self._add(file, date)
-        for file, date in list(self._dates.items()):
+        for file, date in self._dates.items():
+            name = self._name_of(file)
             if self._rewritten[file] > 1:
-                self._used.pop(_name_of(file), None)
+                self._used.pop(name, None)
             elif (now := _date(file)) != date:
                 self._dates[file] = now
-                if self._state(_name_of(file)) != self._used[_name_of(file)]:
+                if self._state(name) != self._used[name]:
                     raise StudyError(f"{file} has changed during the runs. Run snakemake again.")
         os.utime(notes)
         self._since = _date(notes)
@@ -127,7 +136,7 @@ class Observer:
         """`date` is that of the file's last change when it was opened."""
         if library := library_of(file):
             return self._add_import(library)
-        name = _name_of(file)
+        name = self._name_of(file)
         if name in self._used or is_system_file(file) or _CACHE.search(str(file)):
             return None
         self._used[name] = self._state(name) if date in (0, _date(file)) else "edited"
@@ -154,12 +163,6 @@ class Observer:
                 if (note := (file, bool(writes))) not in self._noted and not os.path.isdir(file):
                     self._noted.add(note)
                     self._notes.write(json.dumps([file, _date(file), note[1]]).encode() + b"\n")
-
-
-def _name_of(file: Path) -> str:
-    if file.is_relative_to(PACKAGE):
-        return f"package:{file.relative_to(PACKAGE).as_posix()}"
-    return f"file:{file.relative_to(Path.cwd()) if file.is_relative_to(Path.cwd()) else file}"
 
 
 def _date(file: int | str | Path) -> int:

@@ -22,7 +22,7 @@ class Journal:
     """
 
     def __init__(self, path: Path) -> None:
-        self.path = path
+        self.path = path.absolute()
         self._lines: dict[bytes, list[bytes]] = {}
         path.touch()
         for each in sorted(path.parent.glob("*.jsonl")):
