@@ -19,8 +19,8 @@ import psutil
 
 from exdirect.benchmark.config.entries import Entry
 from exdirect.benchmark.plan.instances import read_instances
+from exdirect.benchmark.plan.planner import Plan
 from exdirect.benchmark.plan.run import Run
-from exdirect.benchmark.plan.study import Plan
 from exdirect.benchmark.running.supervisor import Supervisor
 from exdirect.benchmark.scaffold import lay_out
 from exdirect.benchmark.store.outcomes import RunFile, write_runs

@@ -18,8 +18,8 @@ with needing_extra("benchmark"):
     from exdirect.benchmark.names import described
     from exdirect.benchmark.plan.instances import describe_problems
     from exdirect.benchmark.plan.launch import check_imports
+    from exdirect.benchmark.plan.planner import Plan
     from exdirect.benchmark.plan.run import Run
-    from exdirect.benchmark.plan.study import Plan
     from exdirect.benchmark.running.jobs import failure_of
     from exdirect.benchmark.running.pool import make_runs
     from exdirect.benchmark.running.replay import replay

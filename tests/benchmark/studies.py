@@ -8,8 +8,8 @@ from exdirect.benchmark.config.entries import Entry
 from exdirect.benchmark.config.solvers import read_solver
 from exdirect.benchmark.plan.behaviour import take_samples
 from exdirect.benchmark.plan.instances import read_instances, write_instances
+from exdirect.benchmark.plan.planner import Plan
 from exdirect.benchmark.plan.run import Run
-from exdirect.benchmark.plan.study import Plan
 from exdirect.benchmark.running.jobs import run_batch
 from exdirect.benchmark.suites.targets import Target
 from exdirect.benchmark.summary import gathering, read_summary, write_summary

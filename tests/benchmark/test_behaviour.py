@@ -12,7 +12,7 @@ from studies import edit, hits, run, started, write, write_walker
 
 from exdirect.benchmark.files import StudyError
 from exdirect.benchmark.plan.behaviour import take_samples
-from exdirect.benchmark.plan.study import Plan
+from exdirect.benchmark.plan.planner import Plan
 from exdirect.support.processes import in_child
 
 PROBLEM = """\

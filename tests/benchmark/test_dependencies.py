@@ -15,7 +15,7 @@ from exdirect.benchmark.config import installation
 from exdirect.benchmark.config.modules import import_file
 from exdirect.benchmark.config.sources import PACKAGE
 from exdirect.benchmark.files import StudyError
-from exdirect.benchmark.plan.study import Plan
+from exdirect.benchmark.plan.planner import Plan
 from exdirect.support.processes import in_child
 
 # It spends `wait()` trials before it tries the minimum.

@@ -7,7 +7,7 @@ import studies
 from studies import hits, run, write, write_walker
 
 from exdirect.benchmark.files import StudyError
-from exdirect.benchmark.plan.study import Plan
+from exdirect.benchmark.plan.planner import Plan
 
 FAMILY = """\
 "Slopes."

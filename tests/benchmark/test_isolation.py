@@ -11,7 +11,7 @@ from studies import hits, run, run_of, started, write, write_problem
 from exdirect import compare
 from exdirect.benchmark.files import StudyError
 from exdirect.benchmark.plan.instances import describe_problems
-from exdirect.benchmark.plan.study import Plan
+from exdirect.benchmark.plan.planner import Plan
 from exdirect.benchmark.running.foreground import run_once
 from exdirect.benchmark.running.supervisor import Supervisor
 from exdirect.problems import Problem

@@ -10,7 +10,7 @@ from studies import write, write_problem
 
 from exdirect.benchmark.files import StudyError
 from exdirect.benchmark.plan.instances import read_instances, write_instances
-from exdirect.benchmark.plan.study import Plan
+from exdirect.benchmark.plan.planner import Plan
 from exdirect.benchmark.running.external import serve_evaluations, write_tasks
 from exdirect.benchmark.running.jobs import run_batch
 

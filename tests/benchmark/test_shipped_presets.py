@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from exdirect.benchmark.config.yaml_files import read_yaml
-from exdirect.benchmark.plan.study import Plan
+from exdirect.benchmark.plan.planner import Plan
 from exdirect.problems import cec2006, cutest, engineering, load
 
 ROOT = Path(__file__).parents[2]

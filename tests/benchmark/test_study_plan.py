@@ -17,7 +17,7 @@ from exdirect.benchmark.config.yaml_files import read_yaml
 from exdirect.benchmark.files import StudyError
 from exdirect.benchmark.plan import launch
 from exdirect.benchmark.plan.instances import write_instances
-from exdirect.benchmark.plan.study import Plan
+from exdirect.benchmark.plan.planner import Plan
 from exdirect.benchmark.running.jobs import run_batch
 from exdirect.local import INGREDIENTS
 from exdirect.problems.gkls import STANDARD_CLASSES

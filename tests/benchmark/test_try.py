@@ -11,7 +11,7 @@ import pytest
 
 from exdirect import cli
 from exdirect.benchmark.plan.instances import write_instances
-from exdirect.benchmark.plan.study import Plan
+from exdirect.benchmark.plan.planner import Plan
 from exdirect.benchmark.running.foreground import choose_run, run_once
 from exdirect.benchmark.running.jobs import run_batch
 from exdirect.benchmark.scaffold import lay_out

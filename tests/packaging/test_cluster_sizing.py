@@ -9,7 +9,7 @@ from pinned import ROOT
 
 from exdirect.benchmark.cost import estimate
 from exdirect.benchmark.files import StudyError
-from exdirect.benchmark.plan.study import Plan
+from exdirect.benchmark.plan.planner import Plan
 from exdirect.benchmark.summary import RUN_COLUMNS, TIMING_COLUMNS, Summary
 
 

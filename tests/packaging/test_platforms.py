@@ -7,7 +7,7 @@ import sys
 import numpy as np
 import pytest
 
-from exdirect.benchmark.running.processor import avx2_environment
+from exdirect.benchmark.running.cpu import avx2_environment
 
 VARIABLES = ["OPENBLAS_CORETYPE", "NPY_DISABLE_CPU_FEATURES", "NPY_ENABLE_CPU_FEATURES"]
 WIDE = ["X86_V4", "AVX512_ICL", "AVX512_SPR"]
@@ -55,7 +55,7 @@ def test_the_libraries_obey():
     if not (variables := avx2_environment()):
         pytest.skip("this processor has no AVX2")
     code = """
-from exdirect.benchmark.running.processor import describe_processor
+from exdirect.benchmark.running.cpu import describe_processor
 import scipy.linalg, threadpoolctl
 print(describe_processor(), *(each["architecture"] for each in threadpoolctl.threadpool_info()))
 """

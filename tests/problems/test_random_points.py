@@ -10,7 +10,7 @@ import pytest
 from exdirect.benchmark.config.definitions import read_definitions
 from exdirect.benchmark.config.layout import Layout
 from exdirect.benchmark.config.own_problems import OwnProblems
-from exdirect.benchmark.plan.study import Plan
+from exdirect.benchmark.plan.planner import Plan
 from exdirect.benchmark.suites.base_functions import function_of
 from exdirect.benchmark.summary import read_study
 from exdirect.problems import load

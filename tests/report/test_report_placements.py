@@ -11,7 +11,7 @@ import pytest
 from exdirect.benchmark.config.placements import PlacementRequest
 from exdirect.benchmark.files import StudyError
 from exdirect.benchmark.plan.instances import read_instances, write_instances
-from exdirect.benchmark.plan.study import Plan
+from exdirect.benchmark.plan.planner import Plan
 from exdirect.benchmark.running.jobs import run_batch
 from exdirect.benchmark.running.replay import replay
 from exdirect.benchmark.suites.protocol import SuiteProtocol

@@ -6,7 +6,7 @@ from exdirect.benchmark.files import read_text, write_text
 
 SOLVER = """\
 import numpy as np
-from exdirect.benchmark.running.processor import avx2_environment
+from exdirect.benchmark.running.cpu import avx2_environment
 
 def solve(task, seed):
     assert not avx2_environment(), "the workflow has set them all"

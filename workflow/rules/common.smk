@@ -11,7 +11,7 @@ from snakemake.utils import available_cpu_count
 from exdirect.benchmark.config.extras import require_fork
 from exdirect.benchmark.files import StudyError
 from exdirect.benchmark.plan import launch
-from exdirect.benchmark.running.processor import avx2_environment
+from exdirect.benchmark.running.cpu import avx2_environment
 from exdirect.cli.rules import PYTHON, StudyRules
 
 

@@ -14,7 +14,7 @@ import pandas as pd
 
 from exdirect.benchmark.config.entries import Entry
 from exdirect.benchmark.files import StudyError
-from exdirect.benchmark.plan.study import Plan
+from exdirect.benchmark.plan.planner import Plan
 from exdirect.benchmark.suites.budgets import NOMINAL_DIMENSION
 from exdirect.benchmark.summary import Summary
 

@@ -40,7 +40,7 @@ def main(argv: Sequence[str] | None = None, *, command: str | None = None) -> in
 
 def _restart_as_in_a_study(words: list[str]) -> None:
     """Become a new interpreter with a study's environment, unless a debugger would be lost."""
-    from exdirect.benchmark.running.processor import avx2_environment
+    from exdirect.benchmark.running.cpu import avx2_environment
 
     environment = os.environ | RUN_ENVIRONMENT | avx2_environment()
     if os.name == "posix" and not sys.gettrace() and environment != os.environ:

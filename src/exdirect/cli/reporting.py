@@ -24,7 +24,7 @@ def shares(folder: Path, **selection: Any) -> None:
 def cost(summary: Path, preset: str) -> None:
     """Print the CPU hours that a preset would take."""
     from exdirect.benchmark.cost import estimate
-    from exdirect.benchmark.plan.study import Plan
+    from exdirect.benchmark.plan.planner import Plan
     from exdirect.benchmark.summary import read_summary
 
     plan = Plan(overrides={"preset": preset})
@@ -63,7 +63,7 @@ def _to_show(
 
     chosen, replays = from_json(settings), []
     if chosen.placements:
-        from exdirect.benchmark.plan.study import Plan
+        from exdirect.benchmark.plan.planner import Plan
         from exdirect.benchmark.running.replay import replay
         from exdirect.benchmark.summary import read_summary
         from exdirect.report.view import at_budget

@@ -13,8 +13,8 @@ from exdirect.benchmark.config.preset import overrides_from
 from exdirect.benchmark.config.sources import code_fingerprint
 from exdirect.benchmark.files import StudyError
 from exdirect.benchmark.names import match_name
+from exdirect.benchmark.plan.planner import Batch, Plan
 from exdirect.benchmark.plan.run import RUN_ENVIRONMENT
-from exdirect.benchmark.plan.study import Batch, Plan
 from exdirect.cli.text import text_fingerprint
 from exdirect.report.fingerprint import drawing_fingerprint, page_fingerprint
 from exdirect.report.options import from_json

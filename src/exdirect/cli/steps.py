@@ -9,7 +9,7 @@ from typing import Any
 from exdirect.benchmark.config.layout import Layout
 from exdirect.benchmark.config.own_problems import OwnProblems
 from exdirect.benchmark.files import StudyError, write_text
-from exdirect.benchmark.plan.study import Plan
+from exdirect.benchmark.plan.planner import Plan
 
 DIFFERENCES_SHOWN = 5
 _LONGEST_LINE = 400

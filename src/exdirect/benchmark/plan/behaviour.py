@@ -15,8 +15,8 @@ from threadpoolctl import threadpool_limits
 
 from exdirect.benchmark.files import StudyError, write_text
 from exdirect.benchmark.plan import description
+from exdirect.benchmark.plan.planner import Plan
 from exdirect.benchmark.plan.run import WALL_FACTOR
-from exdirect.benchmark.plan.study import Plan
 from exdirect.benchmark.suites import signatures
 from exdirect.problems import Problem
 from exdirect.support.processes import Child, Ended

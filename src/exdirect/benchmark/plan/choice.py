@@ -11,8 +11,8 @@ from exdirect.benchmark.config.solvers import find_solvers, read_solver
 from exdirect.benchmark.config.yaml_files import parse_scalar
 from exdirect.benchmark.files import StudyError
 from exdirect.benchmark.names import match_name
+from exdirect.benchmark.plan.planner import Plan
 from exdirect.benchmark.plan.run import Run, derive_seed
-from exdirect.benchmark.plan.study import Plan
 from exdirect.benchmark.suites.budgets import Budget
 from exdirect.benchmark.suites.protocol import PLAIN
 from exdirect.benchmark.suites.suite import Suite

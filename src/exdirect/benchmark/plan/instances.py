@@ -19,7 +19,7 @@ from exdirect.benchmark.files import (
     write_document,
 )
 from exdirect.benchmark.plan import behaviour, description
-from exdirect.benchmark.plan.study import CHANGED, Instances, Plan
+from exdirect.benchmark.plan.planner import CHANGED, Instances, Plan
 from exdirect.benchmark.store.dependencies import Dependencies, Observer
 from exdirect.benchmark.suites.base_functions import function_of
 from exdirect.problems import Problem

@@ -7,7 +7,7 @@ from collections.abc import Collection, Iterable
 from exdirect.benchmark.config.entries import Entry
 from exdirect.benchmark.config.modules import apart, missing_library
 from exdirect.benchmark.files import StudyError
-from exdirect.benchmark.plan.study import Batch, Plan, nominal_budget
+from exdirect.benchmark.plan.planner import Batch, Plan, nominal_budget
 from exdirect.support.locks import FileLock
 
 _held_locks: list[FileLock] = []

@@ -18,10 +18,10 @@ from exdirect.benchmark.files import StudyError
 from exdirect.benchmark.names import command_to_repeat
 from exdirect.benchmark.plan import behaviour
 from exdirect.benchmark.plan.instances import read_instances
+from exdirect.benchmark.plan.planner import Batch, Instances, Plan
 from exdirect.benchmark.plan.run import Run
-from exdirect.benchmark.plan.study import Batch, Instances, Plan
 from exdirect.benchmark.running import external, supervisor
-from exdirect.benchmark.running.processor import describe_processor
+from exdirect.benchmark.running.cpu import describe_processor
 from exdirect.benchmark.store.dependencies import Dependencies, Observer
 from exdirect.benchmark.store.journal import Journal
 from exdirect.benchmark.store.outcomes import Outcome, RunFile, write_runs

@@ -1,5 +1,5 @@
 """The documented place of `Plan`."""
 
-from exdirect.benchmark.plan.study import Plan
+from exdirect.benchmark.plan.planner import Plan
 
 __all__ = ["Plan"]

@@ -10,8 +10,8 @@ from typing import Any
 
 from threadpoolctl import threadpool_limits
 
+from exdirect.benchmark.plan.planner import Instances, Plan
 from exdirect.benchmark.plan.run import RUN_ENVIRONMENT, Run
-from exdirect.benchmark.plan.study import Instances, Plan
 from exdirect.benchmark.running.jobs import versions_of
 from exdirect.benchmark.running.supervisor import TICK_SECONDS, Supervisor
 from exdirect.benchmark.store.outcomes import Outcome, RunFile

@@ -21,8 +21,8 @@ from exdirect.benchmark.config.layout import slug
 from exdirect.benchmark.config.placements import PlacementRequest, Replay
 from exdirect.benchmark.files import StudyError, digest, write_text
 from exdirect.benchmark.plan.choice import choose_entry
+from exdirect.benchmark.plan.planner import Plan
 from exdirect.benchmark.plan.run import Run, derive_seed
-from exdirect.benchmark.plan.study import Plan
 from exdirect.benchmark.running.external import TrialList
 from exdirect.benchmark.running.foreground import Trace, run_once
 from exdirect.benchmark.running.isolation import seed_generators

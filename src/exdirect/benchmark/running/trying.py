@@ -14,8 +14,8 @@ from exdirect.benchmark.config.layout import DEFAULT_PRESET, named_files
 from exdirect.benchmark.files import StudyError
 from exdirect.benchmark.plan.choice import choose_run, parse_parameter
 from exdirect.benchmark.plan.description import check
+from exdirect.benchmark.plan.planner import Plan
 from exdirect.benchmark.plan.run import Run
-from exdirect.benchmark.plan.study import Plan
 from exdirect.benchmark.running.foreground import Trace, run_once
 from exdirect.benchmark.running.isolation import seed_generators
 from exdirect.support.names import counted

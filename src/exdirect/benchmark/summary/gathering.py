@@ -31,7 +31,7 @@ from exdirect.benchmark.summary.tables import TIMING_COLUMNS, table_of
 if TYPE_CHECKING:
     from exdirect.benchmark.config.entries import Entry
     from exdirect.benchmark.config.preset import Preset
-    from exdirect.benchmark.plan.study import Instances, Plan
+    from exdirect.benchmark.plan.planner import Instances, Plan
     from exdirect.benchmark.store.outcomes import Outcome, RunFile
 
 Timing = tuple[Any, ...]
