@@ -9,7 +9,10 @@ import studies
 from studies import hits, run, started, write, write_walker
 
 from exdirect import compare
+from exdirect.benchmark.config.arguments import read_arguments
 from exdirect.benchmark.files import StudyError
+from exdirect.benchmark.running.plan import Plan
+from exdirect.benchmark.scaffold import source_folder
 from exdirect.benchmark.summary import cut, read_summary, retarget, write_summary
 from exdirect.benchmark.summary.cautions import cautions
 from exdirect.problems import Problem
@@ -114,6 +117,16 @@ def test_under_noise_new_runs_are_as_long_as_the_stored_ones_before_the_cut(tmp_
     write_summary(tmp_path, study([fickle], budget=9, suites=suites).summary)
     summary = study({"mine": fickle}, against=tmp_path, budget=4, suites=suites).summary
     assert (set(summary.runs["budget"]), summary.runs["hit"].count()) == ({4}, 0)
+
+
+def test_only_the_noisy_problems_of_a_suite_are_run_beyond_the_cut(tmp_path):
+    hiss = Problem(sum, [(0, 1)], optimum=0, noise=lambda value, rng: value + rng.normal())
+    suites = {"quiet": {"problems": [BOWLS["bowl-3"]]}, "loud": {"problems": [hiss]}}
+    write_summary(tmp_path, study([planner], problems=None, suites=suites, budget=9).summary)
+    both = {"both": {"problems": ["quiet/1", "loud/1"]}}
+    keys = {"solvers": ["sobol"], "against": tmp_path, "budget": "2N", "suites": suites | both}
+    preset = Plan(source_folder(), *read_arguments(None, keys)).preset
+    assert preset.suites["both"].budgets == (6, 9)
 
 
 def test_a_feasibility_tolerance_counts_a_point_just_outside():

@@ -215,9 +215,8 @@ class _Reader:
         budget = size.get("budget", suite.rule if whole.optima else usual)
         if any(each.noisy for each in origins):
             # Under noise a hit must last to the run's end, so new runs are as long as stored ones.
-            join.cut = budget
-            longest = max(each.budgets[each.places[name]] for name, each in join.origins.items())
-            budget = Budget(max(longest, budget.trials(None)))
+            budgets = tuple(join.run_length(name, budget) for name in suite.problems)
+            suite, join.cut, budget = replace(suite, budgets=budgets), budget, Budget(max(budgets))
         seeds = size.get("seeds", max((each.seeds or 1 for each in origins), default=1))
         return replace(suite.with_budget(budget), seeds=seeds), join
 

@@ -19,6 +19,9 @@ from exdirect.support.names import fold
 if TYPE_CHECKING:
     from exdirect.benchmark.summary import SolverInfo, Study, Summary
 
+# Of a problem that is not stored, and so not yet built.
+MOST_VARIABLES = 100
+
 
 @dataclass
 class Join:
@@ -33,6 +36,15 @@ class Join:
     origins: dict[str, Suite] = field(default_factory=dict, repr=False)
     apart: dict[str, str] = field(default_factory=dict)
     cut: Budget = field(default_factory=Budget)
+
+    def run_length(self, problem: str, budget: Budget) -> int:
+        """The trials of a new run that is to be cut to that budget afterwards."""
+        if (origin := self.origins.get(problem)) is None:
+            return budget.trials(MOST_VARIABLES)
+        had, dimension = (
+            each[origin.places[problem]] for each in (origin.budgets, origin.dimensions)
+        )
+        return had if origin.noisy else min(had, budget.trials(dimension))
 
     def shortfalls(self, budget: Budget) -> list[str]:
         """The problems on which the stored solvers had fewer trials than that."""
