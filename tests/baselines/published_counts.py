@@ -83,7 +83,7 @@ def main():
                 print_row(solver, name, count, cec_trials(solver, name))
             if edge := OTHER_EDGES.get(name):
                 print_row(solver, f"{name} {edge}", count, cec_trials(solver, name, edge))
-    ratios = glce_min_ratios(25_000)
+    ratios = glce_min_ratios(12_000)
     for name, ratio in ratios.items():
         print(f"{'direct-glce-min':16} {name:36} {ratio:6.2f}")
     print(f"median of {len(ratios)}: {median(ratios.values()):.2f}")

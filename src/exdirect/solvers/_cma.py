@@ -37,10 +37,12 @@ class Setting:
         return options
 
     def end_generation(self, strategy: Any) -> None:
-        """Tighten the tolerances on values if the first lie close, and recommend under noise."""
+        """Tighten the tolerances if they are coarse for the first values. Recommend under noise."""
         if strategy.countiter == 1:
+            spread = float(np.ptp(strategy.fit.fit))
             for name in ("tolfun", "tolfunhist"):
-                strategy.opts[name] *= min(1.0, float(np.ptp(strategy.fit.fit)))
+                if strategy.opts[name] > 1e-6 * spread:
+                    strategy.opts[name] *= min(1.0, spread)
         # Not under constraints, which the mean may violate.
         if self._task.noisy and not self._task.n_constraints:
             if strategy.countiter == 1:
