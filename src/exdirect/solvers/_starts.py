@@ -53,6 +53,7 @@ def multistart(task: Task, points: Iterable[Array], descend: Callable[[Task, Arr
 
     An error before a descent's first trial, such as that of a wrong option, is raised.
     """
+    is_under_way: bool
 
     def evaluate(x: ArrayLike) -> tuple[float, Array]:
         nonlocal is_under_way

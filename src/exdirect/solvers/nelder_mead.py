@@ -34,6 +34,6 @@ def _descend(task: Task, start: Array, first_edge: float, last_edge: float) -> N
         return min(INFEASIBLE * violation, FAILED) if violation else value
 
     edges = np.diag(np.where(start <= 0.5, first_edge, -first_edge))
-    options = {"xatol": last_edge, "fatol": np.inf, "maxfev": 1000 * task.dimension}
-    options["initial_simplex"] = np.vstack([start, start + edges])
+    stops = {"xatol": last_edge, "fatol": np.inf, "maxfev": 1000 * task.dimension}
+    options = {"initial_simplex": np.vstack([start, start + edges]), **stops}
     minimize(rank, start, method="Nelder-Mead", bounds=[(0, 1)] * task.dimension, options=options)

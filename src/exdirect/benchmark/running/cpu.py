@@ -2,6 +2,7 @@
 
 import os
 import platform
+from typing import Any
 
 import numpy as np
 
@@ -29,5 +30,5 @@ def avx2_environment() -> dict[str, str]:
 
 
 def _instructions(*groups: str) -> list[str]:
-    listed = (np.show_config(mode="dicts") or {})["SIMD Extensions"]
-    return [name for group in groups for name in listed.get(group, [])]
+    config: Any = np.show_config(mode="dicts")
+    return [name for group in groups for name in config["SIMD Extensions"].get(group, [])]
