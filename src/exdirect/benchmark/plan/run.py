@@ -73,7 +73,7 @@ class Run:
     def outcome(self, status: str, message: str, **fields: Any) -> Outcome:
         """How it ended; by default with no trial."""
         asked = self.key, self.suite or "", self.name, self.replicate, self.seed, self.budget
-        fields = {"trials": 0, "hits": [None] * len(self.targets)} | fields
+        fields = {"trials": 0, "hits": [None] * len(self.targets), **fields}
         return Outcome(*asked, self.kind, self.tolerances, status, message, **fields)
 
 

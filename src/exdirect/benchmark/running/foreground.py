@@ -2,8 +2,8 @@
 
 import os
 from collections.abc import Callable
-from dataclasses import dataclass
-from typing import NoReturn
+from dataclasses import dataclass, replace
+from typing import Any, NoReturn
 
 import numpy as np
 
@@ -64,8 +64,9 @@ def run_once(
     def trace(outcome: Outcome) -> Trace:
         size = run.problem.dimension
         table = np.reshape(rows[: outcome.trials], (-1, size + 1 + run.problem.n_constraints))
+        best_x: Any = outcome.best_x and np.array(outcome.best_x)
         return Trace(
-            **vars(outcome) | {"best_x": outcome.best_x and np.array(outcome.best_x)},
+            **vars(replace(outcome, best_x=best_x)),
             points=table[:, :size],
             objective=table[:, size],
             constraints=table[:, size + 1 :],

@@ -12,6 +12,7 @@ from typing import Any
 
 import numpy as np
 from numba.extending import is_jitted
+from numpy.random.mtrand import get_bit_generator, set_bit_generator
 
 from exdirect.problems import Problem
 
@@ -33,12 +34,12 @@ def sparing_generators(problem: Problem) -> Problem:
     """A copy whose functions leave the global generators as they found them."""
 
     def call(function: Callable[..., Any], *arguments: Any) -> Any:
-        python, bits, numpy = random.getstate(), np.random.get_bit_generator(), _numpy_state()
+        python, bits, numpy = random.getstate(), get_bit_generator(), _numpy_state()
         try:
             return function(*arguments)
         finally:
             random.setstate(python)
-            np.random.set_bit_generator(bits)
+            set_bit_generator(bits)
             np.random.set_state(numpy)
 
     spared = copy.copy(problem)
@@ -50,10 +51,10 @@ def sparing_generators(problem: Problem) -> Problem:
 
 def _numpy_state() -> Any:
     """That of `np.random.get_state`, which takes ten times as long as a cheap trial."""
-    bits = np.random.get_bit_generator()
+    bits = get_bit_generator()
     if type(bits) is not np.random.MT19937:
         return np.random.get_state(legacy=False)
-    words = np.frombuffer(_TWISTER_STATE.from_address(bits.ctypes.state_address), np.uint32)
+    words = np.asarray(_TWISTER_STATE.from_address(bits.ctypes.state_address))
     *key, position = words.tolist()
     # Normal draws are made in pairs. One that takes no bits was the second of a pair.
     normal = np.random.standard_normal()

@@ -43,7 +43,7 @@ def run_batch(
     """Write a run file: of a Python solver, or from the trials that a program listed."""
     entry, folder = batch.entry, plan.journal_folder(batch.entry)
     runs = list(plan.runs(batch, instances or read_instances(plan)))
-    listed = trials_file and external.TrialList(trials_file, [run.key for run in runs])
+    listed = external.TrialList(trials_file, [run.key for run in runs]) if trials_file else None
     folder.mkdir(parents=True, exist_ok=True)
     # The job of a killed workflow may still be at work.
     with FileLock(folder / f"{batch.name}.lock", wait=math.inf):

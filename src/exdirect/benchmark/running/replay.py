@@ -201,7 +201,7 @@ def _agrees(trace: Trace, wanted: _Wanted, noisy: bool) -> bool | None:
         return noisy or not trace.records
     # Under noise a record is the worst score still to come, and the last choice comes late.
     due = records[records["trial"] <= trace.trials - noisy]
-    scores = pd.Series(dict([(0, np.inf), *map(tuple, trace.records)]))
+    scores = pd.Series({0: np.inf} | {int(trial): score for trial, score in trace.records})
     standing = scores.reindex(due["trial"], method="ffill").to_numpy()
     standing = np.maximum(standing, due["objective"]) if noisy else standing
     return np.allclose(standing, due["objective"], rtol=_ROUNDING, atol=0)
