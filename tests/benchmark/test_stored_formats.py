@@ -166,6 +166,15 @@ def test_verify_names_another_processor_first_and_sums_up_by_solver(copy, capsys
     assert (copy / "list").read_text().splitlines() == lines
 
 
+def test_verify_counts_a_run_whose_values_alone_differ(tmp_path):
+    reference = SAMPLE.with_name("version-2")
+    summary = read_summary(reference)
+    summary.records.loc[0, "objective"] += 1e-9
+    write_summary(tmp_path, summary)
+    (line,) = compare(tmp_path, reference)[1]
+    assert line.startswith(f"{summary.records['solver'][0]}: 1 of ")
+
+
 def test_compare_lists_changed_results_but_not_times(copy):
     fresh, reference = copy / "summary", copy / "reference"
     (fresh / "extra.csv").write_text("n\n1\n")

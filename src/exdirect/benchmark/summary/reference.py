@@ -50,13 +50,16 @@ def compare(summary: Path, reference: Path) -> tuple[list[str], list[str]]:
         *_differing_problems(old, fresh),
         *_differing_rows("runs.csv", old.runs, fresh.runs, _RUN, _OUTCOME),
     ]
+    changed = [_unmatched(old.runs, fresh.runs, _RUN + _OUTCOME)]
     if both_have_records:
         packed = tables.pack(old.records), tables.pack(fresh.records)
         records = list(tables.RUN_KEY), ["spent", "trial", "objective"]
         differences += _differing_rows("records.csv", *packed, *records)
+        changed.append(_unmatched(*packed, records[0] + records[1]))
     for name in sorted((_names(summary) | _names(reference)) - set(FILES)):
         differences += _differing_lines(name, stored(reference / name), stored(summary / name))
-    return differences, [*_causes(old.study, fresh.study), *_by_solver(old.runs, fresh.runs)]
+    by_solver = _by_solver(old.runs, fresh.runs, pd.concat(changed))
+    return differences, [*_causes(old.study, fresh.study), *by_solver]
 
 
 def _causes(old: Study, fresh: Study) -> Iterator[str]:
@@ -74,12 +77,14 @@ def _causes(old: Study, fresh: Study) -> Iterator[str]:
     yield from _differing("version of", before, now)
 
 
-def _by_solver(old: pd.DataFrame, fresh: pd.DataFrame) -> Iterator[str]:
-    rows = pd.concat([old, fresh], ignore_index=True)[_RUN + _OUTCOME]
-    runs = _RUN[:-1]
-    totals = rows.drop_duplicates(runs)["solver"].value_counts()
-    changed = rows.drop_duplicates(keep=False).drop_duplicates(runs)["solver"].value_counts()
-    for solver, count in changed[changed > 0].items():
+def _unmatched(old: pd.DataFrame, fresh: pd.DataFrame, columns: list[str]) -> pd.DataFrame:
+    """The runs of the rows that only one table has."""
+    return pd.concat([old, fresh]).drop_duplicates(columns, keep=False)[list(tables.RUN_KEY)]
+
+
+def _by_solver(old: pd.DataFrame, fresh: pd.DataFrame, changed: pd.DataFrame) -> Iterator[str]:
+    totals = pd.concat([old, fresh]).drop_duplicates(list(tables.RUN_KEY))["solver"].value_counts()
+    for solver, count in changed.drop_duplicates()["solver"].value_counts().items():
         before, now = (each["hit"][each["solver"] == solver].count() for each in (old, fresh))
         yield (
             f"{solver}: {count} of {totals[str(solver)]} runs differ; "
