@@ -102,8 +102,8 @@ def test_the_report_opens_on_the_users_solver(study, classes, invent, out):
         "mine ranks first on one of the two suites; it is clearly better than the best other "
         "solver on one, and clearly worse on one."
     )
-    # Each function takes 300 trials against 50, and log 6 / log 10,001 is 0.19.
-    row = r"3 of 3 & 100\% & exdir & 100\% & 0--0--8 & $-$.19 & $<$0.001 & \textbf{worse}"
+    # Each function takes 300 trials against 50, and log 6 / log 10,001 is 0.195.
+    row = r"3 of 3 & 100\% & exdir & 100\% & 0--0--8 & $-$.195 & $<$0.001 & \textbf{worse}"
     assert row in out.read("standing")
     assert "rival & 16 & 8--0--8 &" in out.read("head-to-head")
     scatter = out.numbers["head-to-head"].set_index(["rival", "problem"])
@@ -121,7 +121,7 @@ def test_a_first_rank_does_not_hide_a_slow_solver_that_is_ahead(study, classes, 
 def test_too_few_runs_is_said_plainly(study, classes, out):
     results = study(["a", "b"], classes("plain", count=3), lambda s, *_: {"a": 1, "b": 900}[s.key])
     out.add(duels, results)
-    assert "b & 3 & 3--0--0 & $+$.74 & 0.250 & too few functions" in out.read("head-to-head")
+    assert "b & 3 & 3--0--0 & $+$.739 & 0.250 & too few functions" in out.read("head-to-head")
     assert "clearly better than no other solver" in out.results["duels"]
 
 
@@ -277,7 +277,7 @@ def test_crashing_early_gains_no_rank_and_names_the_command(study, classes, out)
     results = study(["brittle", "exdir"], classes("plain"), outcome)
     for section in (caveats, comparison, details):
         out.add(section, results)
-    assert r"exdir & \textbf{1} & .33 & 100\%" in out.read("ranks-other")
+    assert r"exdir & \textbf{1} & .325 & 100\%" in out.read("ranks-other")
     assert "brittle & 1/6 & $>$10k & $>$10k & " in out.read("details")
     assert "brittle & crashed & 5 & " in out.read("failures")
     assert "exdirect try brittle plain/2 -{}-budget 10000 -{}-seed 0" in out.read("failures")
@@ -341,10 +341,10 @@ def test_any_experiment_shows_the_score_against_what_it_varies(study, classes, i
     rows = {
         line.split()[1]: line for line in out.read(name).splitlines() if line.startswith(r"\quad")
     }
-    assert r"8--0--0 & $+$.25 & $<$0.001 & \textbf{better}" in rows["0.4"]
-    assert r"0--0--8 & $-$.25 & $<$0.001 & \textbf{worse}" in rows["0.05"]
-    assert "0--8--0 & .00 [$-$.38, .38] & 1.000 & unclear" in rows[r"x\_y"]
-    assert r"0--0--8 & $-$.08 & $<$0.001 & \textbf{worse}" in out.read("experiment-plain")
+    assert r"8--0--0 & $+$.250 & $<$0.001 & \textbf{better}" in rows["0.4"]
+    assert r"0--0--8 & $-$.250 & $<$0.001 & \textbf{worse}" in rows["0.05"]
+    assert "0--8--0 & .000 [$-$.375, .375] & 1.000 & unclear" in rows[r"x\_y"]
+    assert r"0--0--8 & $-$.075 & $<$0.001 & \textbf{worse}" in out.read("experiment-plain")
     assert out.results["experiments"].count(r"\experiment{") == 2
 
 

@@ -80,26 +80,27 @@ def times(value: Ratio) -> str:
     return text
 
 
-def fraction(value: float, *, signed: bool = False) -> str:
-    """A share or a difference of shares, to two decimals and with no leading zero."""
-    digits = f"{abs(value):.2f}".removeprefix("0")
-    sign = "" if digits == ".00" else "$-$" if value < 0 else "$+$" if signed else ""
-    return sign + digits
+def fraction(value: float, *, signed: bool = False, places: int = 2) -> str:
+    """A share, a score or a difference of them, with no leading zero."""
+    sign = "" if not round(value, places) else "$-$" if value < 0 else "$+$" if signed else ""
+    return sign + f"{abs(value):.{places}f}".removeprefix("0")
 
 
-def fraction_with(value: float, interval: Interval | None, *, signed: bool = False) -> str:
+def fraction_with(
+    value: float, interval: Interval | None, *, signed: bool = False, places: int = 2
+) -> str:
     """An interval of no width is left out: it says only that all runs were alike."""
-    text = fraction(value, signed=signed)
+    text = fraction(value, signed=signed, places=places)
     if interval is None or math.isclose(*interval, abs_tol=1e-9):
         return text
-    return f"{text} [{fraction(interval.low)}, {fraction(interval.high)}]"
+    return f"{text} [{', '.join(fraction(end, places=places) for end in interval)}]"
 
 
 def tested(duel: Duel) -> list[str]:
     """The cells for the wins, ties and losses, the effect, the corrected p and the verdict."""
     p = "$<$0.001" if duel.p_adjusted < 0.001 else f"{duel.p_adjusted:.3f}"
     verdict = _UNDECIDED.get(duel.verdict) or bold(duel.verdict)
-    effect = fraction_with(duel.effect, duel.interval, signed=True)
+    effect = fraction_with(duel.effect, duel.interval, signed=True, places=3)
     return [f"{duel.wins}--{duel.ties}--{duel.losses}", effect, p, verdict]
 
 

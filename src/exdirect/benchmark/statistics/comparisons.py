@@ -61,9 +61,9 @@ def duels(pairs: Mapping[str, tuple[Sample, Sample]]) -> dict[str, Duel]:
             verdict = "better" if test.value > 0 else "worse"
         elif np.count_nonzero(successes) < FEWEST_FUNCTIONS:
             verdict = "too few runs to tell"
-        by_problem = ours.problems, ert_by_problem(ours), ert_by_problem(theirs)
+        costs = ours.problems, ert_by_problem(ours), ert_by_problem(theirs), ours.budget_by_problem
         tested = test.wins, test.ties, test.losses, test.p, adjusted, verdict
-        found[key] = Duel(*by_problem, ours.budget_by_problem, *tested, test.value, test.interval())
+        found[key] = Duel._make([*costs, *tested, test.value, test.interval()])
     return found
 
 

@@ -26,8 +26,9 @@ def _ranks(results: View, origin: Pool) -> Table:
         for key, rank, score, share, limited in ranking(field):
             had = shortfall(key, field) if limited else ""
             place = wording.bold("1") if rank == 1 else str(rank)
-            cells = [place if results.ranking(pool) else wording.NOT_RUN, wording.fraction(score)]
-            cells = [spanning(had, 3)] if limited else [*cells, wording.percent(share)]
+            place = place if results.ranking(pool) else wording.NOT_RUN
+            figures = [place, wording.fraction(score, places=3), wording.percent(share)]
+            cells = [spanning(had, 3)] if limited else figures
             numbers = {"rank": rank, "score": score, "solved": share, "had": had}
             entries[key] = Entry(cells, [numbers])
         return Block(pool, pool.name, entries)
