@@ -74,7 +74,9 @@ def test_promises(seed, tmp_path):
         assert r.nfev == len(paid) or "target" in options
         assert options.get("noisy") or len(set(paid)) == len(paid)
         assert "constraints" not in options or all(sum(x) <= 3 * len(x) for x in paid)
-        if mishap == "pickle" or not options["asynchronous"]:
+        # Under `noisy`, a logged value that equals a known one is taken for the same draw.
+        restarts = options["asynchronous"] or {"noisy", "known"} <= options.keys()
+        if mishap == "pickle" or not restarts:
             assert r.trials.equals(whole.trials)
             assert r.message == whole.message
         if r.nfev:

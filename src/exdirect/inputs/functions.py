@@ -21,6 +21,7 @@ LAYOUT = (
     "column such as x[:, 0]. For SciPy's layout, a column for each point, use x.T."
 )
 _SEQUENCES = (tuple, list, np.ndarray)
+_PAIRS = (tuple, list)
 _BOOLEAN, _FLOAT = np.dtype(bool), np.dtype(float)
 
 
@@ -178,7 +179,9 @@ class TrialFunction:
 
     def _call(self, x: Floats) -> tuple[object, object, Sequence[Extras]]:
         returned = _called(self.fun, x.copy() if self.constraints else x, self.args)
-        returned, extras = without_extras(returned, len(x) if x.ndim == 2 else 1)
+        extras: Sequence[Extras] = ()
+        if isinstance(returned, _PAIRS) and returned and hasattr(returned[-1], "keys"):
+            returned, extras = without_extras(returned, len(x) if x.ndim == 2 else 1)
         if not self.paired:
             return returned, None, extras
         value, excess = returned, None
@@ -218,10 +221,9 @@ def _called(function: Callable[..., Any], x: Floats, args: tuple[Any, ...]) -> A
 
 def without_extras(returned: Any, count: int = 1) -> tuple[Any, Sequence[Extras]]:
     """What the objective returned for `count` points, less a mapping at its end, and the extras."""
-    if isinstance(returned, tuple | list) and len(returned) in (2, 3):
-        *values, last = returned
-        if isinstance(last, Mapping):
-            return values[0] if len(values) == 1 else tuple(values), read_extras(last, count)
+    if isinstance(returned, _PAIRS) and len(returned) > 1 and isinstance(returned[-1], Mapping):
+        values = returned[0] if len(returned) == 2 else returned[:-1]
+        return values, read_extras(returned[-1], count)
     return returned, ()
 
 
