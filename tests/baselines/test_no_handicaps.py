@@ -82,7 +82,7 @@ def test_cobyqa_can_try_the_guess_and_then_start_where_scipy_moves_it():
 
 
 @pytest.mark.parametrize("solver", [*LOCAL, *SAMPLING, "ags"])
-def test_failed_first_trials_do_not_pass_for_good_ones(solver):
+def test_the_optimum_is_found_when_the_first_trials_fail(solver):
     problem = Problem(lambda x: 1e3 + bowl(x - 1.2) if x[0] > 0.9 else np.nan, BOX, optimum=1e3)
     assert run(solver, problem, 1000, 1e-2)[0] > 0
 
@@ -100,6 +100,11 @@ def test_a_local_solver_spends_one_trial_on_a_start_that_fails(solver):
 def test_a_failure_lies_above_the_valid_values_by_their_range(offset):
     task = without_failures(task_of(lambda x: offset + x[0] if x[0] < 0.6 else np.nan))
     assert [task.objective([x]) - offset for x in (0.25, 0.5, 0.9)] == [0.25, 0.5, 0.75]
+
+
+def test_a_failed_first_trial_does_not_pass_for_a_good_one():
+    task = without_failures(task_of(lambda x: 1e3 if x[0] < 0.1 else np.nan))
+    assert task.objective([0.5]) > task.objective([0.0]) == 1e3
 
 
 def test_pybads_restarts_after_a_failed_fit(monkeypatch):
@@ -138,7 +143,10 @@ def test_direct_takes_a_fixed_variable(solver):
     assert run(solver, Problem(bowl, [(-1, 2), (0.5, 0.5)], optimum=0.0), 200)[0] > 0
 
 
-@pytest.mark.parametrize("constraints", [None, lambda x: 1 + x.sum()], ids=["plain", "infeasible"])
-def test_ags_goes_on_after_resolving_its_curve(constraints):
-    problem = Problem(np.sum, [(0, 1)] * 10, constraints=constraints)
-    assert len(run("ags", problem, 1000)[1]) == 1000
+@pytest.mark.parametrize("feasible", [True, False])
+def test_ags_goes_on_after_resolving_its_curve(feasible):
+    """The library alone ends here after 160 trials, with an error if none is feasible."""
+    sphere = load("bbob-10d-f1/5")
+    limit = None if feasible else lambda x: sphere.objective(x) + 1024
+    problem = Problem(sphere.objective, sphere.bounds, constraints=limit)
+    assert len(run("ags", problem, 600)[1]) == 600
