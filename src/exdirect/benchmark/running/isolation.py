@@ -21,7 +21,7 @@ Loaded = set[tuple[str, str, Any]]
 
 # Loading these has no effect but to save the next run the time.
 _INERT = ("exdirect.", "numba.", "numpy.", "scipy.")
-_TWISTER_STATE = ctypes.c_uint32 * 625  # its key and its position
+_TWISTER_STATE = ctypes.c_char * (4 * 625)  # the words of its key, and its position
 
 
 def seed_generators(seed: int = 0) -> None:
@@ -39,7 +39,8 @@ def sparing_generators(problem: Problem) -> Problem:
             return function(*arguments)
         finally:
             random.setstate(python)
-            set_bit_generator(bits)
+            if get_bit_generator() is not bits:
+                set_bit_generator(bits)
             np.random.set_state(numpy)
 
     spared = copy.copy(problem)
@@ -50,17 +51,15 @@ def sparing_generators(problem: Problem) -> Problem:
 
 
 def _numpy_state() -> Any:
-    """That of `np.random.get_state`, which takes ten times as long as a cheap trial."""
+    """What `np.random.get_state` gives, several times faster, at the price of a draw."""
     bits = get_bit_generator()
     if type(bits) is not np.random.MT19937:
         return np.random.get_state(legacy=False)
-    words = np.asarray(_TWISTER_STATE.from_address(bits.ctypes.state_address))
+    words = memoryview(_TWISTER_STATE.from_address(bits.ctypes.state_address)).cast("B").cast("I")
     *key, position = words.tolist()
     # Normal draws are made in pairs. One that takes no bits was the second of a pair.
     normal = np.random.standard_normal()
-    state = "MT19937", key, position, int(words[-1] == position), normal
-    np.random.set_state(state)
-    return state
+    return "MT19937", key, position, int(words[-1] == position), normal
 
 
 def loaded() -> Loaded:

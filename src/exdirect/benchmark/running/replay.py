@@ -200,7 +200,7 @@ def _agrees(trace: Trace, wanted: _Wanted, noisy: bool) -> bool | None:
     if records.empty:
         return noisy or not trace.records
     # Under noise a record is the worst score still to come, and the last choice comes late.
-    due = records[records["trial"] <= trace.trials - noisy]
+    due = records[records["trial"] <= (trace.trials - 1 if noisy else trace.trials)]
     scores = pd.Series({0: np.inf} | {int(trial): score for trial, score in trace.records})
     standing = scores.reindex(due["trial"], method="ffill").to_numpy()
     standing = np.maximum(standing, due["objective"]) if noisy else standing
