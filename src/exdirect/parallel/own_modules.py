@@ -49,7 +49,7 @@ def _own_modules() -> dict[str, ModuleType]:
     }
 
 
-class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
+class _Pickler(cloudpickle.Pickler):
     """A library's object that cannot be pickled, such as a thread pool, comes from a new import."""
 
     def __init__(self, stream: io.BytesIO, modules: dict[str, ModuleType]) -> None:
