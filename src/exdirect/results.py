@@ -57,6 +57,11 @@ class Result(OptimizeResult):
     constraint_values: Floats
     known: pd.DataFrame | None
 
+    def __repr__(self) -> str:
+        # SciPy's layout fails on an empty mapping.
+        fields = {key: repr(each) if isinstance(each, dict) else each for key, each in self.items()}
+        return repr(OptimizeResult(fields))
+
 
 def summary(run: Run, *, running: bool = False) -> Result:
     """The answer and the counts. With `running`, the message gives no reason for an end."""

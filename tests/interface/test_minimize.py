@@ -387,3 +387,10 @@ def test_plots_show_every_trial_and_the_record(dimension, panels):
     assert counts["feasible"] + counts["infeasible"] + failed == 80 > failed > 0
     assert plot_record(r).axes[0].lines[0].get_ydata()[-1] == r.fun
     plt.close("all")
+
+
+@pytest.mark.parametrize("extras", [{}, {"mass": 2.5, "folder": "run 1"}])
+def test_a_result_can_be_printed(extras):
+    text = str(minimize(lambda x: (x @ x, extras), SQUARE, method="exdir", max_trials=9))
+    assert "nfev: 9\n" in text
+    assert f"extras: {extras}\n" in text

@@ -41,9 +41,8 @@ class Join:
         """The trials of a new run that is to be cut to that budget afterwards."""
         if (origin := self.origins.get(problem)) is None:
             return budget.trials(MOST_VARIABLES)
-        had, dimension = (
-            each[origin.places[problem]] for each in (origin.budgets, origin.dimensions)
-        )
+        place = origin.places[problem]
+        had, dimension = origin.budgets[place], origin.dimensions[place]
         return had if origin.noisy else min(had, budget.trials(dimension))
 
     def shortfalls(self, budget: Budget) -> list[str]:
