@@ -15,6 +15,7 @@ from exdirect.problems import (
     gkls,
     gorodetsky,
     holed_gkls,
+    jumps,
     rough,
     simulators,
     squares,
@@ -42,6 +43,11 @@ _NUMBERED: dict[str, Callable[[int], Problem]] = {
         for family, module in (("hgkls", holed_gkls), ("cgkls", constrained_gkls))
         for dimension in module.BASE_CLASSES
         for variant in module.VARIANTS
+    },
+    **{
+        f"jumps-{dimension}d-{kind}": partial(jumps.generate, dimension, kind=kind)
+        for dimension in jumps.DIMENSIONS
+        for kind in jumps.KINDS
     },
     "rough": rough.generate,
     **{f"pints-{name}": partial(simulators.fit, name) for name in simulators.MODELS},

@@ -8,6 +8,7 @@ _COCO = re.compile(r"(bbob(?:-constrained|-mixint|-noisy)?)(?:-\d+d)?-f(\d+)(?:/
 _GKLS = re.compile(r"gkls-(\d)/(\d+)")
 _GKLS_WITH_HOLES = re.compile(r"[ch]gkls-(\d+)d(?:-\w+)?/(\d+)")
 _SHIFTED = re.compile(r"(gorodetsky-\d+|squares-f\d+|pints-[\w-]+)/\d+")
+_JUMPS = re.compile(r"jumps-\d+d-(\w+)/\d+")
 _ROUGH = re.compile(r"rough/(\d+)")
 # The problems of Hock and Schittkowski that are versions of one of CEC 2006, by its number.
 _HOCK_SCHITTKOWSKI = {
@@ -66,6 +67,8 @@ def function_of(problem: str) -> str:
         return f"gkls-{found[1]}d/{found[2]}"
     if found := _SHIFTED.fullmatch(problem):
         problem = found[1]
+    if found := _JUMPS.fullmatch(problem):
+        return f"jumps-{found[1]}"
     if found := _ROUGH.fullmatch(problem):
         return f"rough-{rough.KINDS[(int(found[1]) - 1) % len(rough.KINDS)]}"
     return _VERSIONS.get(problem, problem)
