@@ -90,7 +90,7 @@ def minimize(
         integrality: Which variables are integers: a flag per variable, or their names.
         log_scale: Which variables are searched in their logarithms, in the same form.
         noisy: `fun` gives another value each time. Points may then be repeated, and the result's
-            `fun` is an estimate with a `standard_error`. Constraints are still taken as exact.
+            `fun` is an estimate with a `standard_error`. Noisy constraints are estimated too.
         method: "exdir-local", the paper's "exdir" or "exdir-diag", or our "exdir-cross", a
             variant of the last for optima on a constraint.
         params: "E1", "E3", `Parameters`, or a mapping of the fields that differ from the

@@ -86,3 +86,33 @@ def test_a_surface_sees_through_noise_and_outliers():
     assert abs(surface.value - 7) < 2 * surface.error < 0.06
     assert surface.gradient == pytest.approx(gradient, abs=0.06)
     assert surface.hessian == pytest.approx(hessian, abs=0.3)
+
+
+def draws(count):
+    return [np.random.default_rng(seed).normal for seed in range(count)]
+
+
+def test_a_small_integer_space_gets_its_whole_budget_in_repeats():
+    options = {"integrality": [1], "noisy": True, "max_trials": 300}
+    results = [
+        minimize(lambda x, z=z: 0.3 * (x[0] - 3) ** 2 + z(), [(0, 7)], **options) for z in draws(5)
+    ]
+    assert [r.nfev for r in results] == [300] * 5
+    assert sum(r.x[0] == 3 for r in results) >= 4
+
+
+def test_lucky_draws_reach_no_target():
+    """Early estimates are the least sure, so the runs are many and short."""
+    options = {"noisy": True, "target": -0.1, "max_trials": 30}
+    for z in draws(30):
+        assert not minimize(lambda x, z=z: x @ x + 0.1 * z(), [(-1, 2)] * 2, **options).success
+
+
+def test_a_noisy_constraint_counts_by_its_estimate():
+    for z in draws(6):
+        r = minimize(
+            lambda x: ((x - 1) ** 2).sum(), [(-2, 2)] * 2,
+            constraints=lambda x, z=z: x.sum() - 1 + 0.05 * z(), noisy=True, max_trials=150,
+        )  # fmt: skip
+        assert r.success
+        assert np.linalg.norm(r.x - 0.5) < 0.05

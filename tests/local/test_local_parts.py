@@ -6,7 +6,6 @@ from scipy.linalg import null_space
 from scipy.optimize import minimize as scipy_minimize
 from scipy.spatial.distance import cdist
 
-from exdirect.local.descent.barriers import find_jump
 from exdirect.local.descent.ellipsoid import Ellipsoid
 from exdirect.local.descent.step import best_step
 from exdirect.local.models import quadratic
@@ -84,17 +83,6 @@ def test_step_equals_slsqp_on_convex_models(seed):
     step = best_step(models, wall, np.array([0.2]), penalty=0.01, rounding=1e-11)
     assert step.direction == pytest.approx(expected.x, abs=2e-3)
     assert step.gain == pytest.approx(-expected.fun, abs=1e-4)
-
-
-@pytest.mark.parametrize("height", [50.0, np.inf])
-def test_a_barrier_is_found_at_a_jump_and_not_in_a_valley(height):
-    steps = np.random.default_rng(0).uniform(-1, 1, (60, 2))
-    beyond = steps @ [0.6, 0.8] > 0.3
-    normal, distance, found = find_jump(steps, np.where(beyond, height, steps[:, 0]))
-    assert normal @ [0.6, 0.8] > 0.99
-    assert np.array_equal(found, beyond)
-    assert (steps[~beyond] @ normal).max() < distance < (steps[beyond] @ normal).min()
-    assert find_jump(steps, 1e4 * steps[:, 0] ** 2 + steps[:, 1]) is None
 
 
 @seeds

@@ -5,6 +5,7 @@
 - `cuts`, the global part, which ranks boxes by the merit of `scales`;
 - descents: `starts` says where and when, `descent/` is the trust-region loop, and `models/` fits
   its quadratics;
+- `interior`, for a small feasible set;
 - `lines`, for a separable objective;
 - `evolution`, for where the models keep failing;
 - `noise/`, for where noise has ended a descent.
@@ -23,6 +24,7 @@ INGREDIENTS = {
     "log-variables": "Positive variables are taken in logarithms where that fits better.",
     "scaling": "For the cuts, each constraint is divided by its own observed rate of change.",
     "barriers": "Steps slide along a jump, a failing region or a pass-or-fail constraint.",
+    "interior": "A walk spreads trials over a feasible set that is too small for the cuts.",
     "lines": "A separable objective is searched along each axis.",
     "evolution": "Where the models keep failing, a covariance-adapting search gets trials.",
 }

@@ -25,6 +25,7 @@ class Cuts:
         iteration: How often boxes have been chosen.
         stalled: No box can be cut before further trials have finished.
         exhausted: No box is left to cut.
+        feasible_volume: That of the boxes whose centres are feasible, or 1 while boxes are few.
     """
 
     def __init__(self, samples: Samples, parameters: Parameters, without: Set[str]) -> None:
@@ -33,6 +34,7 @@ class Cuts:
         self.partition = CentrePartition(self._trials)
         self.iteration = 0
         self.stalled = self.exhausted = False
+        self.feasible_volume = 1.0
         self._ranking = Ranking(self.partition, zero_slope=parameters.zero_slope)
         self._parents: Integers = np.zeros(256, np.int64)  # the box that each was cut from
         self._chosen: Integers = _NO_BOXES  # and not yet cut
@@ -126,6 +128,9 @@ class Cuts:
         centres, parents = rows[boxes], rows[self._parents[boxes]]
         samples.rescale(self._scales(centres, np.where(parents < samples.count, parents, centres)))
         record = self._record_and_base()[0]
+        if len(boxes) > settings.PATIENCE * samples.dimension:
+            feasible = boxes[list(map(samples.is_feasible, centres))]
+            self.feasible_volume = float((3.0 ** -self.partition.boxes["layer"][feasible]).sum())
         values = samples.scaled[centres]
         values = values[values > record]
         self._level = record + self._parameters.base_value(values, values, record, samples.count)

@@ -48,6 +48,7 @@ class Evolution(Part):
     def _run(self, strategy: Strategy) -> Iterator[None]:
         samples = self._samples
         medians: list[float] = []
+        hand_over_at, has_led = settings.SURE_RADIUS, False
         while True:
             normals = self._random.standard_normal((strategy.population, samples.dimension))
             points = strategy.points(normals)
@@ -60,6 +61,12 @@ class Evolution(Part):
             medians.append(objective[len(objective) // 2])
             if self._has_ended(strategy, objective, medians):
                 return
+            if strategy.sigma < hand_over_at:
+                # A descent gets the record. If it still has it a digit later, it does better.
+                if has_led and not self.holds_record:
+                    return
+                hand_over_at, has_led = strategy.sigma / 10, self.holds_record
+                self._numbers.clear()
 
     def _merits(self, strategy: Strategy, points: Floats, values: Floats) -> Floats:
         """The objective plus the penalised violations, each in its spread over the generation.

@@ -58,7 +58,12 @@ class Lines(Part):
         children = yield from samples.evaluate(points)
         (record, other), changed = self._values(parents), self._values(children)
         interaction = abs(record + other - changed.sum())
-        return bool(interaction < settings.SEPARABLE * np.abs(changed - record).min())
+        if not interaction < settings.SEPARABLE * np.abs(changed - record).min():
+            return False
+        # A parabola rises by a sixteenth over a quarter of the way from its vertex.
+        rows = yield from samples.evaluate(np.average(samples.points[parents], 0, (3, 1))[None])
+        miss = abs(16 * (self._values(rows)[0] - record) - (other - record))
+        return bool(miss > settings.SEPARABLE * (other - record))
 
     def _sweeps(self) -> Iterator[None]:
         """Try a point on each axis through the base, and move the base to the best of each."""

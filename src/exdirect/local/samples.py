@@ -43,6 +43,8 @@ class Samples:
         awaited: The rows, finished or not, of the parts that have paused in this round to wait.
         noisy: The user has declared noise, so a point may be tried again.
         looks_noisy: That, or a descent has noticed noise.
+        constraint_noise: For each constraint that differed between two trials at one point, by
+            how much. None until a descent has looked, which it does if noise was declared.
     """
 
     def __init__(
@@ -54,6 +56,7 @@ class Samples:
         self._numbers: dict[int, int] = {}  # by row
         self._before_round = 0
         self.noisy = self.looks_noisy = noisy
+        self.constraint_noise: dict[int, float] | None = None if noisy else {}
         lattice = trials.lattice
         self._free = np.flatnonzero(lattice.depth)
         self._spacing = 2 * 3 ** (MAX_DEPTH - lattice.depth[self._free])
@@ -99,6 +102,10 @@ class Samples:
         if self.asynchronous:
             return self.batch_size if self.trials.proposed == self._before_round else 0
         return self.batch_size - self.pending
+
+    def is_feasible(self, row: int) -> bool:
+        """Whether the trial has succeeded, and meets every constraint."""
+        return not (self.violations[row] or math.isnan(self.merits[row]))
 
     def row(self, number: int) -> int:
         """Where a trial is now. It stays there once that is below `count`."""

@@ -11,6 +11,7 @@ from exdirect.engine.trials import Trials
 from exdirect.local import settings
 from exdirect.local.cuts import Cuts
 from exdirect.local.evolution import Evolution
+from exdirect.local.interior import Interior
 from exdirect.local.lines import Lines
 from exdirect.local.noise.smoothing import Estimate, Smoothing
 from exdirect.local.part import Part
@@ -86,6 +87,8 @@ class ExdirLocal:
         parts: list[Part] = [smoothing]
         if "lines" not in self._without:
             parts.append(Lines(samples))
+        if "interior" not in self._without and not samples.noisy:
+            parts.append(Interior(samples, self._random, cuts, descents.offer_best))
         if "evolution" not in self._without and not samples.noisy:
             parts.append(Evolution(samples, self._random))
         if samples.batch_size == 1 and not samples.asynchronous:
@@ -107,11 +110,11 @@ class ExdirLocal:
                 descents.propose(0 if due else left, any(part.holds_record for part in parts))
             if due and not starved and samples.room > 0:
                 max(due, key=lambda part: part.holds_record).propose()
-            if samples.room > 0 and samples.batch_size == 1:
+            if samples.room > 0 and samples.batch_size == 1 and not cuts.exhausted:
                 cuts.propose(self._most_cuts)
             elif samples.room > 0:
-                self.fill(2 if samples.asynchronous else samples.room)
-            if cuts.exhausted and not samples.pending:
+                self.fill(min(2, samples.room) if samples.asynchronous else samples.room)
+            if cuts.exhausted and not (samples.pending or samples.noisy):
                 return
             yield
 
@@ -144,14 +147,15 @@ class ExdirLocal:
     def fill(self, count: int) -> bool:
         """Propose `count` more trials, without the pending values; False if no box is left.
 
-        They are cuts. A cut is two trials, so an odd one out is a point at random.
+        They are cuts. A cut is two trials, so an odd one out is a point at random. Under noise,
+        so are all once no box is left.
         """
         trials, cuts = self.trials, self._cuts
         self._samples.update()
         goal = trials.proposed + count
         while (pairs := (goal - trials.proposed) // 2) and cuts.propose(pairs):
             pass
-        if cuts.exhausted or not self._samples.dimension:
+        if (cuts.exhausted and not self._samples.noisy) or not self._samples.dimension:
             return False
         rest = self._random.rand(goal - trials.proposed, trials.lattice.dimension)
         trials.propose(trials.lattice.nodes(rest))

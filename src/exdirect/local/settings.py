@@ -32,7 +32,7 @@ STEEPEST = 10.0
 
 # Where descents start
 
-DESCENT_SHARE = 0.5
+DESCENT_SHARE = 0.45
 """No descent starts away from the record while descents have had this share of the trials."""
 SHALLOW_DIP_SHARE = 0.3
 """The same for a shallow dip, which is often a false alarm."""
@@ -58,9 +58,9 @@ NEXT_VALUE_RADIUS = 0.05
 # When descents end
 
 FIRST_TOLERANCE = 1e-8
-"""Relative, for the descent at the record. It may be all that the problem needs."""
-COARSE_TOLERANCE = 1e-3
-"""Away from the record, where all that matters is whether it will be beaten."""
+"""Relative, for the first descent. It may be all that the problem needs."""
+COARSE_TOLERANCE = 1e-5
+"""For the others, and along a barrier. At 1e-3, a descent ends just above a close rival."""
 FINER = 1e-2
 """The factor of the leader's tolerance, each time that it goes on."""
 REST = 1.5
@@ -77,7 +77,9 @@ STALLED = 1e-3
 STUCK = 1e-4
 """A step that removes no more than this share of the violation is at a local minimum of it."""
 HOPELESS = 80.0
-"""The record is out of reach if it lies this many predicted gains below."""
+"""The record is out of reach if it lies this many predicted gains below,"""
+LAST_MISSES = 5.0
+"""and this many of the model's last errors, so that a model spoilt by a jump ends no descent."""
 NEARLY_FEASIBLE = 1e-3
 """Farther from the feasible set, all descents head the same way, and part only later."""
 SURE_RADIUS = 0.01
@@ -136,8 +138,9 @@ LEAST_AFTER_SUCCESS = 0.5
 """In radii. A short step says little about how far the models hold."""
 LEAST_AFTER_FAILURE = 0.25
 """The same after a failed step."""
-AFTER_CROSSING = 0.8
-"""In radii. A trial beyond a barrier tilts its plane, so the next step differs at the same size."""
+AFTER_CROSSING = 0.85
+"""In radii, over N steps along a barrier. Each trial moves the barrier, so the next step differs
+at the same size."""
 JAMMED = 0.007
 """A radius that failures have cut to this share is jammed at a kink."""
 REOPENING = 25.0
@@ -188,12 +191,21 @@ STIFFNESS = 5.0
 JUMP = 6.0
 """A rise this many times what the smaller ones explain is taken for a jump."""
 BARRIER_REACH = 6.0
-"""Only trials within this many radii locate a barrier."""
+"""There is a barrier only while a trial beyond it lies within this many radii."""
 BEYOND = 0.5
 """A trial that rises by this share of the jump is beyond it: the slope may take off the rest."""
-INTO_THE_MARGIN = 0.25
-"""Where the wall stands between the two sides. A step to it narrows the margin whichever side it
-falls on, as in a bisection, but short of the middle most such steps also gain."""
+BARRIER_TRIALS = 160
+"""So many of the nearest trials place a barrier, at most. Each tells only one bit."""
+OWN_SIDE = 0.7
+"""Beside a barrier, a fit has at least this share of its usual trials."""
+SAME_HEIGHT = 1.1
+"""Rises that differ by less than this factor are taken for one jump."""
+ROUNDNESS = 0.15
+"""Per radius: the prior deviation of a barrier's mean curvature."""
+BENDING = 0.05
+"""The same for each entry of its Hessian. A flat prior is learnt from fewer trials."""
+ROUGHNESS = 7e-4
+"""In radii: how far a barrier may lie from its quadric, times the cube of the distance."""
 
 # Probes and batches
 
@@ -252,6 +264,15 @@ SETTLED = 0.03
 LATELY = 4
 """The generations over which they are taken."""
 
+# The walk through a small feasible set
+
+SMALL_SET = 0.01
+"""Of the box. The cuts put too few trials into a smaller one."""
+INTERIOR_SHARE = 0.35
+"""Of the trials. Descents from them, and cuts that look for other pieces, need the rest."""
+CANDIDATES = 100
+"""A step is chosen among so many random ones, and keeps away from so many of the last trials."""
+
 # Line searches
 
 SEPARABLE = 0.01
@@ -292,6 +313,8 @@ UNDERSMOOTHING = 0.5
 """The value at the centre is fitted at this share of the bandwidth, for a bias below its error."""
 ERROR_FACTOR = 1.5
 """Under those tails and that bandwidth, σ comes out at two thirds of normal noise's deviation."""
+FEW_TRIALS = 2.5
+"""Times those of a descent's fit. With fewer, an estimate's error allows for a lucky centre."""
 LUCK = 5.0
 """A record within this many times the noise of a site's estimate may be a lucky draw there."""
 IDLE = 5

@@ -60,7 +60,7 @@ class Descents:
         """Look for starts among the new cuts' trials, given as rows of three, the middle first."""
         if not len(families) or "descents" in self._without:
             return
-        self._offer_best(families)
+        self.offer_best(families)
         if "dips" not in self._without:
             count = trials_to_fit(self._samples.dimension)
             for row in families[:, 1:].ravel().tolist():
@@ -95,7 +95,7 @@ class Descents:
             self._urgent.insert(
                 int(better), _Start(rows[guess], settings.GUESS_RADIUS, may_stop_early=False)
             )
-        self._offer_best(np.array(rows[:given], dtype=np.int64)[:, None])
+        self.offer_best(np.array(rows[:given], dtype=np.int64)[:, None])
 
     def propose(self, allowance: int, leave_record: bool) -> None:
         """Let each running descent, and then new ones, propose trials while the round has room.
@@ -121,7 +121,7 @@ class Descents:
             self._spent += samples.pending - pending
         self._running = advanced + waiting
 
-    def _offer_best(self, groups: Integers) -> None:
+    def offer_best(self, groups: Integers) -> None:
         if "basins" in self._without:
             return
         merits = np.fmin(self._samples.merits[groups], math.inf)
@@ -136,7 +136,8 @@ class Descents:
         samples, leader, best = self._samples, self._leader, self._samples.best
         if best < 0:
             return None
-        if leader and best in leader.region.on_path and samples.count >= self._resume_at:
+        has_rested = samples.count >= self._resume_at and not self._urgent
+        if leader and best in leader.region.on_path and has_rested:
             self._resume_at = math.inf
             return leader, self._descend(leader, self._tolerance)
         taken = best in self._visited or any(best in each.region.on_path for each, _ in running)
@@ -158,10 +159,16 @@ class Descents:
         region = Region(samples, start.row, start.radius, axes, self._without)
         early = start.may_stop_early and "early-stop" not in self._without
         descent = Descent(region, self._visited, start.variance, early)
-        return descent, self._descend(descent, settings.FIRST_TOLERANCE)
+        # Once a record has been beaten, the next may be too.
+        is_later = self._leader is not None and start.may_stop_early
+        tolerance = settings.COARSE_TOLERANCE if is_later else settings.FIRST_TOLERANCE
+        return descent, self._descend(descent, tolerance)
 
     def _elsewhere(self, allowance: int) -> _Start | None:
-        """The deepest dip, or else the best trial that none of its 2N + 1 neighbours beats."""
+        """The deepest dip, or else the best trial that none of its 2N + 1 neighbours beats.
+
+        An infeasible neighbour does not beat a feasible trial.
+        """
         samples = self._samples
         spare = (
             allowance > settings.SHALLOW_DIP_TRIALS * samples.dimension
@@ -181,6 +188,8 @@ class Descents:
         while self._basins:
             if (row := heapq.heappop(self._basins)[1]) not in self._visited:
                 neighbours = samples.nearest(row, 2 * samples.dimension + 1)
+                if not samples.violations[row]:
+                    neighbours = neighbours[samples.violations[neighbours] == 0]
                 if not (samples.merits[neighbours] < samples.merits[row]).any():
                     return _Start(row, self._spacing(row))
         return None
@@ -198,6 +207,8 @@ class Descents:
         steps, failures = descent.steps, descent.failures
         start = region.centre
         stalled = yield from self._while_it_gains(descent.run(tolerance), region)
+        if descent.has_strayed and not samples.looks_noisy:
+            stalled = yield from self._while_it_gains(descent.run(tolerance), region)
         steps, failures = descent.steps - steps, descent.failures - failures
         gain = abs(samples.objective[start] - samples.objective[region.centre])
         if not (descent is self._leader and gain < settings.POLISH * samples.scales.spread):
@@ -212,7 +223,7 @@ class Descents:
             return
         is_new, self._leader, self._resume_at = descent is not self._leader, descent, math.inf
         if region.is_open and tolerance >= _ROUNDING_TOLERANCE:
-            self._tolerance = tolerance if stalled else settings.FINER * tolerance
+            self._tolerance = descent.tolerance * (1.0 if stalled else settings.FINER)
             self._resume_at = settings.REST * samples.count + settings.PATIENCE * samples.dimension
         if is_new and samples.levels.any():
             yield from self._try_next_values()
@@ -230,9 +241,10 @@ class Descents:
                 leads = samples.trials.record != record and samples.best in region.on_path
                 # A descent that asks for known trials only would go round for ever, at no cost.
                 fresh = max(region.path[length:]) >= count
-                if not (
-                    fresh and (leads or abs(before - now) > settings.STALLED * abs(now - best))
-                ):
+                # One that left its record for a worse trial has had its chance to beat it.
+                is_behind = now > best and samples.best in region.on_path
+                gains = abs(before - now) > settings.STALLED * abs(now - best) and not is_behind
+                if not (fresh and (leads or gains)):
                     return True
                 length, centre, record = len(region.path), region.centre, samples.trials.record
                 count = samples.count

@@ -50,8 +50,8 @@ class Best(NamedTuple):
     standard_error: float | None = None
 
     def reaches(self, target: float) -> bool:
-        """Whether the point is feasible, and at or below `target` by two standard errors."""
-        margin = 0.0 if self.standard_error is None else 2 * self.standard_error
+        """Whether the point is feasible, and at or below `target` by three standard errors."""
+        margin = 0.0 if self.standard_error is None else 3 * self.standard_error
         return self.maxcv <= 0 and self.fun + margin <= target
 
 

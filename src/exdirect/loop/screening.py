@@ -287,9 +287,7 @@ class ScreenedQueue:
             there = (self._proposals[row].trial for row in np.flatnonzero(misses == misses.min()))
             trial = min(filter(None, there), key=lambda trial: trial.rank)
             if trial.x.tobytes() not in self._unchecked:
-                return Best(
-                    trial.x.copy(), estimate.value, max(trial.violation, 0.0), estimate.error
-                )
+                return Best(trial.x.copy(), estimate.value, estimate.violation, estimate.error)
         error = math.inf if self._noisy else None
         return Best(record.x.copy(), record.objective, max(record.violation, 0.0), error)
 

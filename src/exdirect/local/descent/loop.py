@@ -9,6 +9,7 @@ soft restart is after Py-BOBYQA (Cartis, Fiala, Marteau and Roberts 2019).
 import enum
 import math
 from collections.abc import Generator, Iterator, Set
+from functools import partial
 
 import numpy as np
 
@@ -17,7 +18,7 @@ from exdirect.local.columns import CONSTRAINTS, OBJECTIVE
 from exdirect.local.descent.noise_check import NoiseCheck
 from exdirect.local.descent.probes import alternatives, probes, probes_ahead
 from exdirect.local.descent.region import Region
-from exdirect.local.descent.step import Step, best_step
+from exdirect.local.descent.step import Step, best_step, step_along
 from exdirect.local.descent.stopping import has_converged, is_pointless
 from exdirect.local.models.fit import Fit
 from exdirect.support.arrays import Floats
@@ -51,6 +52,7 @@ class Descent:
     Attributes:
         steps: How many steps it has tried.
         failures: How many of those failed.
+        tolerance: That of its last run.
     """
 
     def __init__(
@@ -59,16 +61,20 @@ class Descent:
         self.region, self._visited, self._variance = region, visited, variance
         self._samples, self._may_stop_early = region.samples, may_stop_early
         self.steps = self.failures = 0
+        self.tolerance = settings.FIRST_TOLERANCE
         self._penalty = settings.FIRST_PENALTY
         self._verdict = _Verdict.NOTHING
         self._length_at_start = 0
+        self._tried = region.centre  # the last step's trial
+        self._stays = False  # it has gone back to the record, and moves to no worse trial
         self._noise = NoiseCheck(region)
         self._sound_radius = region.radius  # the largest since the last sign of convergence
 
     def run(self, tolerance: float) -> Iterator[None]:
         """Descend until less than `tolerance` is left to gain, pausing at each proposal."""
-        region = self.region
+        region, self.tolerance = self.region, tolerance
         self._take_up()
+        yield from self._noise.measure_constraints()
         probed = False  # since the last step or change of the radius
         while region.is_open:
             fit = region.fit()
@@ -81,7 +87,7 @@ class Descent:
                 yield from self._probe(fit, self._variance)
                 probed = True
             elif not has_converged(
-                region, fit, step := self._step(fit), tolerance, self._confirmed
+                region, fit, step := self._step(fit), self.tolerance, self._confirmed
             ):
                 if self._may_stop_early and is_pointless(
                     region, fit, step, self._visited, self._failed
@@ -89,7 +95,8 @@ class Descent:
                     return
                 # Take the step, and adapt the region.
                 step, ratio = yield from self._try(step, fit)
-                if -math.inf < ratio <= settings.POOR and (yield from self._is_drowned(step, fit)):
+                suspect = -math.inf < ratio <= settings.POOR and self._suspects_noise()
+                if suspect and (yield from self._noise.hides(step, fit)):
                     return
                 self._adapt(step, ratio, fit, probed)
                 probed = False
@@ -109,6 +116,16 @@ class Descent:
                 return
 
     @property
+    def has_strayed(self) -> bool:
+        """Whether it found the record, and left it for a trial of a clearly different value."""
+        samples, best, centre = self._samples, self._samples.best, self.region.centre
+        if best not in self.region.on_path or samples.violations[best] > 0:
+            return False
+        value = samples.objective[best]
+        slack = settings.COARSE_TOLERANCE * min(samples.scales.spread, abs(value))
+        return not abs(samples.objective[centre] - value) <= slack
+
+    @property
     def _failed(self) -> bool:
         return self._verdict in (_Verdict.FAILED, _Verdict.LOST)
 
@@ -117,7 +134,7 @@ class Descent:
         return self._verdict is _Verdict.CONFIRMED
 
     @property
-    def _hurries(self) -> bool:
+    def _has_priority(self) -> bool:
         """Whether all its steps get companions in a batch: it is the first, or holds the record.
 
         The others mostly end in vain, so they get them only for a step that promises a record.
@@ -125,14 +142,12 @@ class Descent:
         is_first = not self._may_stop_early or len(self._visited) == 1
         return is_first or self._samples.best in self.region.on_path
 
-    def _is_drowned(self, step: Step, fit: Fit) -> Generator[None, None, bool]:
-        """Whether a failed step's gain is lost in noise. Only many failures suggest noise."""
+    def _suspects_noise(self) -> bool:
+        """After a failed step. Until noise is known, only many failures at the record do."""
         region, samples = self.region, self._samples
-        suspect = samples.looks_noisy or region.radius < settings.SUSPECT * self._sound_radius
-        if not suspect or fit.violation > 0 or (region.discrete and not samples.noisy):
-            return False
-        gain = step.gain * float(fit.units[OBJECTIVE])
-        return (yield from self._noise.hides(step.direction, gain))
+        shrunk = region.radius < settings.SUSPECT * self._sound_radius and not region.barriers
+        suspect = samples.looks_noisy or (shrunk and samples.best in region.on_path)
+        return samples.noisy or (suspect and not region.discrete)
 
     def _needs_a_closer_look(self) -> bool:
         at_record = self.region.centre == self._samples.best
@@ -140,14 +155,14 @@ class Descent:
 
     def _take_up(self) -> None:
         """Change whatever ended the last run in a bad place."""
-        region, best, violations = self.region, self._samples.best, self._samples.violations
-        if best in region.on_path and violations[best] == 0 < violations[region.centre]:
-            # It slid from the record into an infeasible trap.
+        region, best = self.region, self._samples.best
+        self._stays = self.has_strayed
+        if self._stays:
             region.move_to(best)
             self._penalty = max(self._penalty, settings.FIRST_PENALTY) / settings.CLOSER
-        elif len(region.path) == self._length_at_start:
+        elif len(region.path) == self._length_at_start and not region.sides.are_sure:
             region.resize(settings.CLOSER)
-        elif 2 * self.failures > self.steps:
+        elif 2 * self.failures > self.steps or region.sides.are_sure:
             # Failed steps, not nearness to the answer, have made the radius small.
             region.resize(max(1.0, math.sqrt(settings.SURE_RADIUS / region.radius)))
         self._sound_radius = region.radius
@@ -160,12 +175,12 @@ class Descent:
         self._sound_radius, fit = region.radius, region.fit()
         rows = yield from region.visit(probes(region, fit, np.eye(region.dimension)))
         best = self._move_to_best(rows, fit)
-        if best != region.centre and self._merit(best, fit) < math.inf:
+        if not self._stays and best != region.centre and self._merit(best, fit) < math.inf:
             region.move_to(best)
 
     def _unknown(self, variance: float) -> bool:
         """Whether some slope is known less well than this."""
-        if self._samples.batch_size > 1 and self._failed and self._hurries:
+        if self._samples.batch_size > 1 and self._failed and self._has_priority:
             # In a batch, probes come with the next step.
             variance = max(variance, settings.ROUGHLY_KNOWN)
         return len(self.region.models.unknown_directions(variance)) > 0
@@ -176,16 +191,22 @@ class Descent:
         self._move_to_best((yield from region.visit(steps)), fit)
 
     def _step(self, fit: Fit) -> Step:
-        step = best_step(fit, *self.region.walls(), self._penalty, self.region.rounding)
+        region = self.region
+        solve = partial(step_along, region.barriers) if region.barriers else best_step
+        step = solve(fit, *region.walls(with_barriers=False), self._penalty, region.rounding)
         # The models do not see a constraint behind a barrier, so they cannot price it.
         self._penalty = max(step.penalty, settings.FIRST_PENALTY * bool(self.region.barriers))
-        return step
+        sliding = step.sliding and region.sides.are_sure
+        if sliding and self._length_at_start == 1:
+            # Along a barrier a digit costs tens of trials, so the global search goes first.
+            self.tolerance = settings.COARSE_TOLERANCE
+        return step._replace(sliding=sliding)
 
     def _try(self, step: Step, fit: Fit) -> Generator[None, None, tuple[Step, float]]:
         """Make the step's trial, and move if it pays. Returns the step as taken, and its ρ."""
         region, before = self.region, self._merit(self.region.centre, fit)
         promising = before - step.gain < self._merit(self._samples.best, fit)
-        room = self._samples.room if promising or self._hurries else 1
+        room = self._samples.room if promising or self._has_priority else 1
         # Beyond a simplex of companions, it leaves half of the round to the other parts.
         room = min(room, max(region.dimension + 2, self._samples.batch_size // 2))
         steps: list[Floats] = [step.direction, *alternatives(region, fit, step, room - 1)]
@@ -195,12 +216,13 @@ class Descent:
             len(rows) == 1
             and self._merit(rows[0], fit) == math.inf
             and self._verdict is not _Verdict.LOST
+            and not region.barriers
         ):
             rows = yield from region.visit(settings.SECOND_TRY * step.direction[None])
-        self.steps += 1
+        self.steps, self._tried = self.steps + 1, rows[0]
         ratio = (before - self._merit(rows[0], fit)) / step.gain
         other = self._lagrangian_ratio(step, rows[0], fit) if math.isfinite(ratio) else ratio
-        if other > max(ratio, settings.POOR):
+        if other > max(ratio, settings.POOR) and not self._stays:
             region.move_to(rows[0])
             return step, min(other, 1.0)
         place = rows.index(self._move_to_best(rows, fit))
@@ -214,8 +236,10 @@ class Descent:
         if len(told) != len(fit.values):
             # The first valid trial has just shown how many constraints there are.
             return math.inf if math.isnan(told[OBJECTIVE]) else -1.0
-        toll = self._penalty * self.region.rounding * (self._samples.violations[row] > 0)
-        return float(fit.merit(told, self._penalty) + toll)
+        toll = 1.0 if self._stays else self._penalty * self.region.rounding
+        return float(
+            fit.merit(told, self._penalty) + (toll if self._samples.violations[row] else 0.0)
+        )
 
     def _move_to_best(self, rows: list[int], fit: Fit) -> int:
         """Move to the best of these trials if it beats the centre, and return it in any case."""
@@ -237,21 +261,35 @@ class Descent:
     def _adapt(self, step: Step, ratio: float, fit: Fit, probed: bool) -> None:
         self._verdict = _Verdict.of(ratio)
         region, factor = self.region, self._radius_factor(step, ratio, probed)
-        region.reshape(fit, step.multipliers, step.gain)
+        if not step.sliding:
+            region.reshape(fit, step.multipliers, step.gain)
         region.resize(factor)
         converging = step.length < settings.INSIDE and ratio > settings.GOOD
-        self._sound_radius = max(region.radius, 0.0 if converging else self._sound_radius)
+        self._sound_radius = max(
+            region.radius, 0.0 if converging or region.sides.are_sure else self._sound_radius
+        )
 
     def _radius_factor(self, step: Step, ratio: float, probed: bool) -> float:
         """By ρ. It also sets how well the slopes must be known for the next step."""
         region = self.region
+        # About every second step along a barrier crosses it, and N such trials place it once.
+        closing_in = settings.AFTER_CROSSING ** ((2 - step.length) / region.dimension)
         if ratio > settings.POOR:
             self._variance = settings.ROUGHLY_KNOWN
             fair = settings.AFTER_GOOD if ratio > settings.GOOD else 1.0
+            if step.sliding:
+                return max(closing_in, fair * step.length)
             growth = settings.AFTER_EXACT if abs(ratio - 1) < settings.EXACT else fair
             return max(settings.LEAST_AFTER_SUCCESS, growth * step.length)
+        values = self._samples.values
+        changes = values[self._tried] - values[region.centre]
+        if region.barriers and (ratio == -math.inf or region.sides.are_crossed(changes)):
+            return closing_in
         self.failures += 1
-        region.suspicious |= ratio < -settings.JUMP
+        if ratio < -settings.JUMP:
+            # It may be a new jump, or show that the last was only a steep wall.
+            region.sides.suspicious = True
+            region.sides.forget()
         if ratio == -math.inf or (ratio < -settings.JUMP and region.barriers):
             return max(
                 settings.LEAST_AFTER_FAILURE, settings.AFTER_CROSSING * min(1.0, 2 * step.length)

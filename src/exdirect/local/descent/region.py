@@ -6,9 +6,9 @@ from collections.abc import Generator, Set
 import numpy as np
 
 from exdirect.local import settings
-from exdirect.local.columns import CONSTRAINTS, FIRST_CONSTRAINT, OBJECTIVE
-from exdirect.local.descent.barriers import Barrier, barrier_before, find_jump, flat_constraints
 from exdirect.local.descent.ellipsoid import Ellipsoid
+from exdirect.local.descent.sides import Sides
+from exdirect.local.models.barriers import Barrier, quadric
 from exdirect.local.models.fit import Fit
 from exdirect.local.models.quadratic import trials_to_fit
 from exdirect.local.models.selection import Models
@@ -31,7 +31,6 @@ class Region:
         neighbours: The trials of the last fit.
         barriers: Those that the last fit found.
         checks: Trials right beside a centre, which measure the noise and enter no fit.
-        suspicious: Fits look for a jump. Until a step has crossed one, it is just a steep wall.
     """
 
     def __init__(
@@ -39,7 +38,7 @@ class Region:
     ) -> None:
         self.samples, self._without = samples, without
         self.centre, self.path, self.on_path = row, [row], {row}
-        self.suspicious = False
+        self.sides = Sides()
         self.checks: list[int] = []
         wide = "log-variables" not in without and (samples.spans[axes] > settings.WIDE_SPAN).any()
         self._choose_chart_at = 0 if wide else math.inf
@@ -57,6 +56,7 @@ class Region:
         self.barriers: list[Barrier] = []
         self.discrete = bool(samples.levels[axes].any())
         self._pool: list[int] = []
+        self.sides.forget()
 
     @property
     def radius(self) -> float:
@@ -90,12 +90,12 @@ class Region:
         """The inverse of `steps_to`."""
         return self.ellipsoid.points(self.samples.points[self.centre], steps)
 
-    def walls(self) -> tuple[Floats, Floats]:
+    def walls(self, *, with_barriers: bool = True) -> tuple[Floats, Floats]:
         """The sides of the box within reach, and a plane along each barrier."""
         walls, distances = self.ellipsoid.walls(self.samples.points[self.centre])
-        for barrier in self.barriers:
-            walls = np.vstack([walls, barrier.normal])
-            distances = np.append(distances, barrier.distance)
+        for barrier in self.barriers if with_barriers else ():
+            value, normal, _ = quadric(barrier.weights, self.dimension)
+            walls, distances = np.vstack([walls, normal]), np.append(distances, max(-value, 0.0))
         return walls, distances
 
     def fit(self) -> Fit:
@@ -106,12 +106,19 @@ class Region:
             self._begin(self.ellipsoid.axes, self.ellipsoid.spans, self.radius)
         if len(self.path) >= self._choose_chart_at:
             self._choose_chart()
-        steps = self._choose_neighbours()
-        origins = samples.values[self.centre].copy()
-        changes = samples.values[self.neighbours] - origins
+        rows, steps = self._choose_neighbours()
+        origins, values = samples.values[self.centre].copy(), samples.values[rows]
+        centre, count = origins.copy(), len(self.neighbours)
         if "barriers" not in self._without:
-            self._find_barriers(steps, changes, origins)
-        fit = self.models.fit(steps, changes, origins)
+            self.barriers = self.sides.barriers(steps, values, origins, count, self.models)
+        if self.barriers:
+            # Farther trials make up for those that are left out.
+            usable = np.cumsum(~np.isnan(values).all(axis=1))
+            count = max(count, 1 + int(usable.searchsorted(settings.OWN_SIDE * count)))
+        changes = values[:count] - np.where(np.isnan(origins), 0 * centre, origins)
+        fit = self.models.fit(steps[:count], changes, origins)
+        # A jump below the change across the region cannot be told from the models' errors.
+        self.sides.forget(below=fit.units)
         return fit.for_least_violation() if self.least_violation else fit
 
     def visit(self, steps: Floats, again: bool = False) -> Generator[None, None, list[int]]:
@@ -162,8 +169,11 @@ class Region:
         """Free every variable again."""
         self._begin(self.samples.levels >= 0, self.ellipsoid.spans, radius)
 
-    def _choose_neighbours(self) -> Floats:
-        """Choose among the last fit's runners-up, the latest trials and the cube's nearest."""
+    def _choose_neighbours(self) -> tuple[Integers, Floats]:
+        """Choose among the last fit's runners-up, the latest trials and the cube's nearest.
+
+        Returns all those, nearest first, with their steps.
+        """
         samples, count = self.samples, trials_to_fit(self.dimension)
         latest = self.path[: -self.dimension - settings.ALWAYS_FITTED - 1 : -1]
         nearest = samples.nearest(self.centre, count).tolist()
@@ -175,37 +185,12 @@ class Region:
             squares[np.isin(rows, self.checks)] = 0.0
         squares[: settings.ALWAYS_FITTED] = np.minimum(squares[: settings.ALWAYS_FITTED], TINY)
         order = squares.argsort(kind="stable")[np.count_nonzero(squares == 0) :]
-        self._pool, self.neighbours = rows[order[: 2 * count]].tolist(), rows[order[:count]]
-        return np.asarray(steps[order[:count]])
-
-    def _find_barriers(self, steps: Floats, changes: Floats, origins: Floats) -> None:
-        """Find the barriers, and blank the `changes` beyond them.
-
-        A flat constraint is nothing but a barrier, so its origin is blanked, and it gets no model.
-        """
-        values = self.samples.values[self.neighbours]
-        found = []
-        for function in flat_constraints(origins, values).tolist():
-            found.append(barrier_before(steps, values[:, function] > 0))
-            origins[function], changes[:, function] = math.nan, 0.0 * changes[:, function]
-        if self.suspicious:
-            failed = np.isnan(self.samples.merits[self.neighbours])
-            for rises in np.where(failed, math.inf, changes.T[self._suspects()]):
-                found.append(find_jump(steps, np.ascontiguousarray(rises)))
-        self.barriers = [barrier for barrier in found if barrier]
-        for barrier in self.barriers:
-            changes[barrier.beyond] = math.nan
-
-    def _suspects(self) -> list[int]:
-        """The functions that may jump: the objective, and the nearest constraint that is broken."""
-        samples = self.samples
-        infeasible = self.neighbours[samples.violations[self.neighbours] > 0]
-        if len(infeasible) and samples.violations[self.centre] == 0:
-            return [
-                OBJECTIVE,
-                FIRST_CONSTRAINT + int(np.nanargmax(samples.values[infeasible[0], CONSTRAINTS])),
-            ]
-        return [OBJECTIVE]
+        kept = min(settings.BARRIER_TRIALS, 5 * count) if self.barriers else 0
+        self._pool, self.neighbours = (
+            rows[order[: max(kept, 2 * count)]].tolist(),
+            rows[order[:count]],
+        )
+        return rows[order], steps[order]
 
     def _choose_chart(self) -> None:
         """Take the chart in which fresh models fit better, each time the path has doubled."""

@@ -1,13 +1,14 @@
 """The trust-region step: how hard it weighs the constraints, and how far inside them it aims."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 import numpy as np
 
 from exdirect.local import settings
 from exdirect.local.columns import CONSTRAINTS, OBJECTIVE
+from exdirect.local.models.barriers import Barrier, most_hopeful, quadric
 from exdirect.local.models.fit import Fit
 from exdirect.local.numerics.subproblem import outcome, solve
 from exdirect.support.arrays import Floats
@@ -24,6 +25,7 @@ class Step(NamedTuple):
     Attributes:
         gain: The fall in merit that the models predict under `penalty`.
         multipliers: (functions,), Lagrange's; 1 for the objective.
+        sliding: A barrier has bent or shortened it.
     """
 
     direction: Floats
@@ -31,6 +33,33 @@ class Step(NamedTuple):
     gain: float
     penalty: float
     multipliers: Floats
+    sliding: bool = False
+
+
+def step_along(
+    barriers: list[Barrier],
+    fit: Fit, walls: Floats, distances: Floats, penalty: float, rounding: float,
+) -> Step:  # fmt: skip
+    """The step of largest expected gain, where a trial beyond a barrier gains nothing."""
+    functions, n = fit.gradients.shape
+
+    def step_within(surfaces: Iterable[Floats]) -> Step:
+        values, gradients, hessians = zip(*(quadric(each, n) for each in surfaces), strict=True)
+        limited = fit._replace(
+            values=np.concatenate([fit.values, np.minimum(values, -2 * rounding)]),
+            gradients=np.concatenate([fit.gradients, gradients]),
+            hessians=np.concatenate([fit.hessians, hessians]),
+            errors=np.concatenate([fit.errors, np.zeros(len(values))]),
+        )
+        return best_step(limited, walls, distances, penalty, rounding)
+
+    step = step_within(barrier.weights for barrier in barriers)
+    if sliding := any(multipliers := step.multipliers[functions:].tolist()):
+        step = step_within(
+            most_hopeful(*barrier, step.direction, step.gain, multiplier)
+            for barrier, multiplier in zip(barriers, multipliers, strict=True)
+        )
+    return step._replace(multipliers=step.multipliers[:functions], sliding=sliding)
 
 
 def best_step(fit: Fit, walls: Floats, distances: Floats, penalty: float, rounding: float) -> Step:
@@ -57,7 +86,7 @@ def best_step(fit: Fit, walls: Floats, distances: Floats, penalty: float, roundi
     if met:
         penalty = max(penalty, 2 * sum(weights.tolist()))
     gain = penalty * (violation - (left if left > rounding else 0.0)) - change
-    if len(values) > 1 and gain > 0 and met:
+    if near[: len(fit.origins)][CONSTRAINTS].any() and gain > 0 and met:
         margins = length * (settings.CAUTION * fit.errors[near] + _LEAST_MARGIN) + 2 * left
         if (price := float((weights * margins).sum())) > settings.MARGIN_PRICE * gain:
             margins *= settings.MARGIN_PRICE * gain / price

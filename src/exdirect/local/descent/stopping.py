@@ -23,14 +23,18 @@ def has_converged(region: Region, fit: Fit, step: Step, tolerance: float, confir
         return not step.gain > share * step.penalty * violation
     if samples.best not in region.on_path:
         tolerance = settings.COARSE_TOLERANCE
-    elif confirmed:
+    elif confirmed and not step.sliding:
         tolerance *= settings.FINISH
     value, spread = abs(float(fit.origins[OBJECTIVE])), samples.scales.spread
     least = max(tolerance * min(spread, value or spread), _VISIBLE_GAIN * value)
     if not step.gain * float(fit.units[OBJECTIVE]) > least:
         return True
     distance = math.hypot(*product(step.direction[None], region.ellipsoid.basis)[0].tolist())
-    return step.length < ON_THE_EDGE and distance < settings.SHORTEST_STEP * tolerance
+    return (
+        not step.sliding
+        and step.length < ON_THE_EDGE
+        and distance < settings.SHORTEST_STEP * tolerance
+    )
 
 
 def is_pointless(region: Region, fit: Fit, step: Step, visited: Set[int], shrinking: bool) -> bool:
@@ -43,7 +47,8 @@ def is_pointless(region: Region, fit: Fit, step: Step, visited: Set[int], shrink
         return fit.merit(samples.values[row], step.penalty)
 
     own, at_the_edge = merit(region.centre), step.length > ON_THE_EDGE
-    out_of_reach = settings.HOPELESS * step.gain < own - merit(samples.best)
+    hope = settings.HOPELESS * step.gain + settings.LAST_MISSES * fit.errors[OBJECTIVE]
+    out_of_reach = hope < own - merit(samples.best)
     if out_of_reach and samples.violations[samples.best] == 0 and (shrinking or not at_the_edge):
         return True
     trail = [

@@ -68,6 +68,16 @@ class Models:
         arrays = self._gradients, self._hessians, self._bends, self._errors
         return Fit(*_choose(chosen, origins, *arrays), origins)
 
+    def predict(self, steps: Floats, function: int) -> Floats:
+        """The changes that the function's best model expects."""
+        kind = self._losses[:, function].argmin()
+        return _predict(
+            steps,
+            self._gradients[kind, function],
+            self._hessians[kind, function],
+            self._bends[kind, function],
+        )
+
     def unknown_directions(self, limit: float) -> Floats:
         """Unit steps whose trials would bring the gradients' variance below `limit`."""
         return quadratic.unknown_directions(self._covariance.copy(), limit)
@@ -222,3 +232,11 @@ def _reshape(change: Floats, gradients: Floats, hessians: Floats) -> None:
             for i in range(n):
                 for j in range(i + 1):
                     hessian[i, j] = hessian[j, i] = dot(half[i], change[j])
+
+
+@kernel
+def _predict(steps: Floats, gradient: Floats, hessian: Floats, bend: float) -> Floats:
+    changes = np.zeros(len(steps))
+    for row in range(len(steps)):
+        changes[row] = unbent(predict(steps[row], gradient, hessian), bend)
+    return changes
