@@ -43,14 +43,12 @@ def test_nine_of_eleven_designs_give_no_rank(wide):
 
 
 def test_one_search_does_not_beat_itself_with_other_seeds():
-    def search(task, seed):
-        task.evaluate_batch(task.from_unit_cube(np.random.random((task.budget, task.dimension))))
+    def sample(seed, seeds):
+        suite = {"problems": ["gkls-1..2/1..100"], "tolerances": [1.05], "budget": 100}
+        found = compare(["sobol"], suites={"loose": suite}, seed=seed, seeds=seeds, progress=False)
+        return stats.Outcomes(found.summary).field(["loose"])["sobol"]
 
-    suite = {"problems": ["gkls-1..2/1..100"], "tolerances": [1.05], "budget": 100}
-    solvers = {"once": search, "often": {"solver": search, "seeds": 7}}
-    found = compare(solvers, suites={"loose": suite}, progress=False)
-    field = stats.Outcomes(found.summary).field(["loose"])
-    duel = stats.head_to_head(field.pop("once"), field)["often"]
+    duel = stats.head_to_head(sample(0, 1), {"often": sample(1, 7)})["often"]
     assert duel.wins + duel.losses > 75
     assert duel.verdict == "no clear difference"
 

@@ -4,6 +4,7 @@ Each imports its own modules: the plotting libraries take longer to load than ty
 """
 
 import sys
+from dataclasses import replace
 from importlib import import_module
 from pathlib import Path
 from typing import Any
@@ -12,6 +13,7 @@ from exdirect.benchmark.config.layout import Layout
 from exdirect.benchmark.files import StudyError
 from exdirect.benchmark.scaffold import REFERENCES, located, source_folder
 from exdirect.cli.text import files_in, text_folders
+from exdirect.support.names import fold
 
 
 def shares(folder: Path, **selection: Any) -> None:
@@ -69,6 +71,10 @@ def _to_show(
         from exdirect.report.view import at_budget
 
         plan, stored = Plan(base, config), read_summary(located(summary))
+        if stored.study.preset != plan.preset.name:  # It stands in, and may lack those runs.
+            had = {fold(name) for suite in stored.study.suites for name in suite.problems}
+            kept = tuple(each for each in chosen.placements if fold(each.problem) in had)
+            chosen = replace(chosen, placements=kept)
         checked = chosen.for_study(stored.study)
         stored, requests = at_budget(stored, checked), checked.placements
         replays = replay(plan, stored, requests, chosen.replay_seconds, folder / "placements")

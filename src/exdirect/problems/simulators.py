@@ -12,7 +12,6 @@ from functools import cache, partial
 from typing import Any
 
 import numpy as np
-from scipy.integrate import ODEintWarning
 
 from exdirect.problems.problem import Optimum, Problem
 from exdirect.support.arrays import Floats
@@ -82,6 +81,8 @@ def _model(name: str) -> tuple[Any, Floats]:
 def _misfit(name: str, x: Floats) -> float:
     """NaN, a failed trial, where the integrator gives up."""
     model, observed = _model(name)
+    from scipy.integrate import ODEintWarning  # Every job would pay a second for it.
+
     with warnings.catch_warnings(), np.errstate(all="ignore"):
         warnings.simplefilter("error", ODEintWarning)
         try:

@@ -1,5 +1,6 @@
 """Starting a child process, and ending it with all that it started, even after it has crashed."""
 
+import gc
 import multiprocessing
 import os
 import pickle
@@ -131,6 +132,7 @@ def in_child(work: Callable[[], T]) -> T:
 def _live(serve: Callable[..., object], arguments: tuple[Any, ...], connection: Any) -> None:
     global _starting
     _starting = threading.Lock()  # It was held at the fork.
+    gc.freeze()  # A collection would copy all the memory that is shared with the parent.
     if hasattr(os, "setsid"):
         os.setsid()
     threading.Thread(target=_watch, args=(os.getppid(),), daemon=True).start()

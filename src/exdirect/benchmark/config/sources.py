@@ -1,24 +1,27 @@
 """Python files read without running them, and digests that ignore their dates and comments."""
 
 import ast
+import json
 import sys
 from collections.abc import Iterator
+from contextlib import suppress
 from functools import cache
+from importlib.util import cache_from_source
 from pathlib import Path
 from typing import Any
 
 from exdirect.benchmark.config.installation import version
-from exdirect.benchmark.files import StudyError, content_digest, digest, read_text
+from exdirect.benchmark.files import StudyError, content_digest, digest, read_text, write_text
 
 PACKAGE = Path(__file__).parents[2]
+_THIS_FILE = content_digest(Path(__file__))
 
 
 def file_fingerprint(path: Path) -> str | None:
     """For Python, of its code and of the data in its `FILES`. For any other file, of its bytes."""
     if path.suffix.lower() == ".py":
         try:
-            source = Source(path)
-            return digest(source.code, list(map(content_digest, source.data_files)))
+            return _outline(path)[0]
         except (StudyError, OSError):
             pass
     return content_digest(path)
@@ -39,12 +42,32 @@ def code_fingerprint(module: str) -> str:
 def imports_of(file: Path) -> dict[str, Path | None]:
     """This package's modules that a file imports, with their files, and other top-level ones."""
     try:
-        names = Source(file).imports if file.suffix.lower() == ".py" else []
+        names = _outline(file)[1] if file.suffix.lower() == ".py" else []
     except (StudyError, OSError):
         return {}
     others = {name.partition(".")[0] for name in names} - {*sys.stdlib_module_names, PACKAGE.name}
     ours = {name: _file_of(name) for name in names if name.partition(".")[0] == PACKAGE.name}
     return {**dict.fromkeys(sorted(others)), **ours}
+
+
+def _outline(path: Path) -> tuple[str, list[str]]:
+    """A Python file's fingerprint and imports.
+
+    Every job asks for those of some hundred files of this package, so they are kept as bytecode is.
+    """
+    kept, key = Path(cache_from_source(str(path))).with_suffix(".json"), None
+    if path.is_relative_to(PACKAGE):
+        key = digest(content_digest(path), _THIS_FILE)
+        with suppress(OSError, ValueError, KeyError):
+            fingerprint, imports = json.loads(kept.read_bytes())[key]
+            return fingerprint, imports
+    source = Source(path)
+    data = list(map(content_digest, source.data_files))
+    outline = digest(source.code, data), source.imports
+    if key and not data:
+        with suppress(OSError, StudyError):
+            write_text(kept, json.dumps({key: outline}))
+    return outline
 
 
 @cache

@@ -1,8 +1,7 @@
 """What a built-in problem's name tells of the function that it is an instance or variant of."""
 
 import re
-
-from exdirect.problems import cutest, rough
+from functools import cache
 
 _COCO = re.compile(r"(bbob(?:-constrained|-mixint|-noisy)?)(?:-\d+d)?-f(\d+)(?:/\d+)?")
 _GKLS = re.compile(r"gkls-(\d)/(\d+)")
@@ -16,11 +15,6 @@ _HOCK_SCHITTKOWSKI = {
 }  # fmt: skip
 # Versions of one model, each with the name that stands for all.
 _VERSIONS = {
-    **{
-        f"cutest/{member}": f"cutest/{family.partition('+')[0]}"
-        for family in cutest.FAMILIES.lower().split()
-        for member in family.split("+")
-    },
     **{
         f"cutest/hs{number}": f"cec2006/g{own:02}"
         for own, numbers in _HOCK_SCHITTKOWSKI.items()
@@ -70,8 +64,24 @@ def function_of(problem: str) -> str:
     if found := _JUMPS.fullmatch(problem):
         return f"jumps-{found[1]}"
     if found := _ROUGH.fullmatch(problem):
-        return f"rough-{rough.KINDS[(int(found[1]) - 1) % len(rough.KINDS)]}"
+        from exdirect.problems.rough import KINDS
+
+        return f"rough-{KINDS[(int(found[1]) - 1) % len(KINDS)]}"
+    if problem.startswith("cutest/") and problem not in _VERSIONS:
+        return _cutest_versions().get(problem, problem)
     return _VERSIONS.get(problem, problem)
+
+
+@cache
+def _cutest_versions() -> dict[str, str]:
+    """The problems are imported late, since that loads Numba, which most commands do not need."""
+    from exdirect.problems.cutest import FAMILIES
+
+    return {
+        f"cutest/{member}": f"cutest/{family.partition('+')[0]}"
+        for family in FAMILIES.lower().split()
+        for member in family.split("+")
+    }
 
 
 def group_of(problem: str) -> str:
