@@ -32,6 +32,8 @@ REPAIR = 50
 """The same, after which exdir-local gets a start among the allowed points."""
 DIRECTIONS, HALVINGS = 50, 20
 """How many ways to such a point are tried, and how often each is halved."""
+PROJECTIONS = 20
+"""How many random points are then projected onto the allowed ones."""
 SAME_GUESS = 2e-15
 """Of a variable's size. The search's own point, such as the centre, may miss a guess by a bit."""
 
@@ -178,7 +180,10 @@ class ScreenedQueue:
         return True
 
     def _propose_near_allowed(self) -> bool:
-        """Go from an allowed point towards a random one, as far as keep_feasible allows."""
+        """Go from an allowed point towards a random one, as far as keep_feasible allows.
+
+        Where that finds nothing new, as on a plane of integers, a random point is projected.
+        """
         space, random = self._space, self._random
         allowed = [point.x for point in self._candidates[max(self.count - DIRECTIONS, 0) :]]
         shares = 0.5 ** np.arange(1, HALVINGS + 1)[:, None]
@@ -189,6 +194,11 @@ class ScreenedQueue:
                 if self._earlier(x) is None and self._keep_feasible.check(x)[1]:
                     self.search.trials.propose(node[None])
                     return True
+        for _ in range(PROJECTIONS if allowed else 0):
+            node = projected(random.rand(space.dimension), space, self._keep_feasible)
+            if node is not None and self._earlier(space.points(node[None])[0]) is None:
+                self.search.trials.propose(node[None])
+                return True
         return False
 
     def _screen(self) -> None:
